@@ -1,9 +1,13 @@
-"""The kit's one error, its one warning, and the number check behind most messages."""
+"""The kit's one error, its one warning, and the checks behind most messages."""
 
 from __future__ import annotations
 
+import inspect
 import math
 import numbers
+import warnings
+from collections.abc import Collection
+from typing import Any
 
 
 class EmgError(ValueError):
@@ -47,3 +51,28 @@ def whole(name: str, value: object, *, least: int = 1, most: int | None = None, 
     if not checked.is_integer():
         raise EmgError(f"{name} must be a whole number; got {checked:g}. {why}".rstrip())
     return int(checked)
+
+
+def angle_range(value: Any, *, still: bool = False, **bounds: Any) -> tuple[float, float]:
+    """A checked (low, high) in degrees; `still` lets the two be equal."""
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise EmgError(f"range_deg must be two angles, such as (0, 140); got {value!r}.") from None
+    low, high = number("range_deg's start", low, **bounds), number("range_deg's end", high, **bounds)
+    if high < low or (high == low and not still):
+        raise EmgError(f"range_deg must run from low to high, such as (0, 140); got ({low:g}, {high:g}).")
+    return low, high
+
+
+def one_of(name: str, value: Any, options: Collection[Any]) -> None:
+    if not any(value == option for option in options):
+        raise EmgError(f"Unknown {name} {value!r}. Choose one of {', '.join(map(repr, options))}.")
+
+
+def warn(message: str) -> None:
+    """An EmgWarning that points at the caller's line, however deep in the kit it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("emgkit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, EmgWarning, stacklevel=level)

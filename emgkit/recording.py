@@ -142,16 +142,19 @@ def title(rec: Recording) -> str:
 
 def as_list(recs: Recording | Iterable[Recording]) -> list[Recording]:
     """One recording or many, as a checked list that is not empty."""
-    found = list(recs) if isinstance(recs, Iterable) and not isinstance(recs, str) else [recs]
+    found: list[Any] = list(recs) if isinstance(recs, Iterable) and not isinstance(recs, str) else [recs]
     if not found:
         raise EmgError("The list of recordings is empty; pass at least one.")
-    for rec in found:
-        if not isinstance(rec, Recording):
-            raise EmgError(
-                f"Expected a Recording or a list of them; got {type(rec).__name__}. "
-                "Make one with ek.read(path) or ek.Recording(emg, fs)."
-            )
-    return found  # type: ignore[return-value]
+    return [one(rec) for rec in found]
+
+
+def one(rec: object) -> Recording:
+    if not isinstance(rec, Recording):
+        raise EmgError(
+            f"Expected a Recording; got {type(rec).__name__}. "
+            "Make one with ek.read(path) or ek.Recording(emg, fs), or pick one from a list."
+        )
+    return rec
 
 
 def require(recs: Iterable[Recording], field: str, purpose: str) -> None:

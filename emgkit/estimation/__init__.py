@@ -1,0 +1,1 @@
+"""Estimators of the elbow angle, and honest ways to score and tune them."""

@@ -1,0 +1,124 @@
+"""The options of the training-free estimator: checked, and stored as versioned JSON."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import EmgError, angle_range, number
+from ..files import PathLike, read_stored, stored_text, write
+from ..signal.features import Feature
+
+FORMAT_VERSION = 1
+_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
+_AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\W\d][\w ]*?)\s*")
+
+
+def split_threshold(text: str) -> tuple[float, str]:
+    if not (found := _AMOUNT.fullmatch(text)):
+        raise EmgError(f"threshold must be a multiple of the RMS, or text with a unit such as '0.1 mV'; got {text!r}.")
+    return float(found[1]), found[2]
+
+
+def threshold_level(feature: Feature, threshold: float | str | None, rms: float, unit: str | None) -> float:
+    """The T of the feature's equation, in the recording's units (squared for SSC)."""
+    if feature.threshold is None:
+        return 0.0
+    if not isinstance(threshold, str):
+        return ((feature.threshold if threshold is None else threshold) * rms) ** feature.power
+    amount, given = split_threshold(threshold)
+    if given.lower() in _VOLTS and (unit or "").lower() in _VOLTS:
+        amount *= _VOLTS[given.lower()] / _VOLTS[(unit or "").lower()]
+    elif given.lower() not in [(unit or "").lower(), *(unit or "").lower().split()]:
+        raise EmgError(
+            f"The threshold is in {given}, but the recording is in {unit or 'an unknown unit'}. "
+            "Give the recording's unit (unit='mV'), or the threshold as a plain multiple of the RMS."
+        )
+    return amount**feature.power
+
+
+def checked_threshold(threshold: Any) -> float | str | None:
+    if isinstance(threshold, str):
+        split_threshold(threshold)
+        return threshold
+    return None if threshold is None else number("threshold", threshold, least=0)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What can be checked without a recording. See `estimate_angle` for the meanings."""
+
+    feature: str = "SSC"
+    window_ms: float = 200.0
+    step_ms: float | None = None
+    threshold: float | str | None = None
+    cutoff_hz: float = 0.5
+    zero_phase: bool = False
+    range_deg: tuple[float, float] = (0.0, 140.0)
+    highpass_hz: float | None = 20.0
+    lowpass_hz: float | None = None
+    notch_hz: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.feature, str):
+            raise EmgError(f"feature must be one name, such as 'SSC'; got {self.feature!r}.")
+        if not isinstance(self.zero_phase, bool | np.bool_):
+            raise EmgError(f"zero_phase must be True or False; got {self.zero_phase!r}.")
+        clean = {
+            "feature": self.feature.upper(),
+            "threshold": checked_threshold(self.threshold),
+            "zero_phase": bool(self.zero_phase),
+            "range_deg": angle_range(self.range_deg),
+            "window_ms": number("window_ms", self.window_ms, above=0),
+            "cutoff_hz": number("cutoff_hz", self.cutoff_hz, above=0),
+        }
+        for name in ("step_ms", "highpass_hz", "lowpass_hz", "notch_hz"):
+            if getattr(self, name) is not None:
+                clean[name] = number(name, getattr(self, name), above=0, why="None turns it off.")
+        self.__dict__.update(clean)
+
+
+def as_settings(options: Mapping[str, Any]) -> Settings:
+    known = vars(Settings())
+    if not isinstance(options, Mapping):
+        raise EmgError(f"Settings must be a dict of estimate_angle's options; got {type(options).__name__}.")
+    if unknown := [name for name in options if name not in known]:
+        raise EmgError(f"Unknown setting {unknown[0]!r}. The settings are {', '.join(known)}.")
+    return Settings(**options)
+
+
+def as_call(settings: Mapping[str, Any], rec: str = "rec") -> str:
+    """The Python that gives this estimate. The four main options are always spelled out."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, tuple):
+            return f"({', '.join(map(text, value))})"
+        return f'"{value}"' if isinstance(value, str) else repr(value).removesuffix(".0")
+
+    defaults, always = vars(Settings()), ("feature", "window_ms", "cutoff_hz")
+    shown = [f"{name}={text(value)}" for name, value in settings.items() if name in always or value != defaults[name]]
+    return f"ek.estimate_angle({', '.join([rec, *shown])})"
+
+
+def settings_json(settings: Mapping[str, Any]) -> str:
+    # Every option is stored, so that a later change of default cannot change a stored result.
+    return stored_text("settings", FORMAT_VERSION, {"settings": vars(as_settings(settings))}, indent=2)
+
+
+def save_settings(settings: Mapping[str, Any], path: PathLike, *, overwrite: bool = False) -> Path:
+    """Store options of `estimate_angle`, such as `est.settings` or `tune(recs).best`, as JSON."""
+    return write(path, settings_json(settings), overwrite=overwrite)
+
+
+def load_settings(path: PathLike) -> dict[str, Any]:
+    """Stored settings, for `ek.estimate_angle(rec, **settings)` or `ek.explore(rec, **settings)`."""
+    content = read_stored(path, "settings", FORMAT_VERSION)
+    try:
+        return dict(vars(as_settings(content.get("settings"))))  # type: ignore[arg-type]
+    except EmgError as error:
+        raise EmgError(f"{Path(path).name} is damaged: {error}") from None

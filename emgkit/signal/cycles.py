@@ -1,0 +1,43 @@
+"""Cycles of an angle: up from a low point (flexion) and down to the next (extension)."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.signal import find_peaks
+
+from ..recording import Array, as_samples
+
+_LEAST_SWING_DEG = 10.0  # anything smaller is tremor or sensor noise
+_LEAST_SHARE = 0.25  # of the whole range of motion
+
+
+def cycle_bounds(angle: Array) -> NDArray[np.intp]:
+    """A row of (start, peak, end) indices per cycle."""
+    known = np.flatnonzero(~np.isnan(angle))
+    if known.size < 3:
+        return np.empty((0, 3), np.intp)
+    y = angle[known]
+    swing = max(_LEAST_SWING_DEG, _LEAST_SHARE * np.ptp(y))
+    peaks: list[int] = []
+    for peak in find_peaks(y, prominence=swing)[0]:
+        # Twin tops of exactly one height, as a rounded angle has, both count as prominent.
+        if not peaks or y[peak] - y[peaks[-1] : peak].min() >= swing:
+            peaks.append(peak)
+    lows = [a + int(np.argmin(y[a : b + 1])) for a, b in pairwise([0, *peaks, y.size - 1])]
+    return known[np.array(list(zip(lows, peaks, lows[1:], strict=False)), np.intp).reshape(-1, 3)]
+
+
+def find_cycles(angle: ArrayLike) -> pd.DataFrame:
+    """A row per cycle with the indices `start`, `peak` and `end`.
+
+    Flexion runs from start to peak, extension from peak to end. A cycle must rise and fall by a quarter of
+    the whole range, and by at least 10 degrees.
+
+    >>> find_cycles([0, 70, 140, 70, 0, 140, 0]).to_numpy().tolist()
+    [[0, 2, 4], [4, 5, 6]]
+    """
+    return pd.DataFrame(cycle_bounds(as_samples(angle, "angle")), columns=["start", "peak", "end"])

@@ -1,0 +1,134 @@
+"""Conditioning of raw EMG, and smoothing of features. Gaps stay gaps and spoil nothing around them."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import signal
+
+from ..errors import number, whole
+from ..recording import Array, as_samples
+
+_NOTCH_Q = 30  # 2 Hz wide at 60 Hz: enough for the mains' drift, and little EMG is lost
+
+
+def runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """The (start, stop) of each stretch of True."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def hold(x: Array) -> Array:
+    """Fill each gap with the last value before it, along the last axis."""
+    index = np.where(np.isnan(x), 0, np.arange(x.shape[-1]))
+    return np.take_along_axis(x, np.maximum.accumulate(index, axis=-1), axis=-1)
+
+
+@lru_cache(maxsize=256)
+def butterworth(order: int, cutoff_hz: float, kind: str, fs: float) -> Array:
+    return signal.butter(order, cutoff_hz, kind, fs=fs, output="sos")
+
+
+def _filter(sos: Array, x: Array, *, memory: float, zero_phase: bool, keeps_level: bool) -> Array:
+    """Filter along the last axis, starting in steady state.
+
+    A gap shorter than `memory` samples is bridged by holding the last value; after a longer one the
+    filter starts afresh.
+    """
+
+    def run(part: Array) -> Array:
+        # Filtering the change since the first sample is a steady-state start, and is exact on any offset.
+        level = part[..., :1]
+        if zero_phase:
+            y = signal.sosfiltfilt(sos, part - level, padtype="even", padlen=int(min(memory, part.shape[-1] - 1)))
+        else:
+            y = signal.sosfilt(sos, part - level)
+        return y + level if keeps_level else y
+
+    gaps = np.isnan(x)
+    if not gaps.any():
+        return run(x)
+    if x.ndim > 1:
+        options = {"zero_phase": zero_phase, "keeps_level": keeps_level}
+        return np.array([_filter(sos, row, memory=memory, **options) for row in x])
+    usable = np.ones(x.size, bool)
+    edges = runs(gaps)
+    for start, stop in edges[(edges[:, 1] - edges[:, 0] >= memory) | (edges[:, 0] == 0)]:
+        usable[start:stop] = False
+    held, y = hold(x), np.empty(x.size)
+    for start, stop in runs(usable):
+        y[start:stop] = run(held[start:stop])
+    y[gaps] = np.nan
+    return y
+
+
+def conditioning_filter(
+    fs: float, highpass_hz: float | None, lowpass_hz: float | None, notch_hz: float | None, order: int = 4
+) -> Array:
+    """The chain's second-order sections; none if every stage is off."""
+    why = f"The limit is half the sampling rate of {fs:g} Hz; None turns the filter off."
+    sections = [np.empty((0, 6))]
+    if highpass_hz is not None:
+        highpass_hz = number("highpass_hz", highpass_hz, above=0, below=fs / 2, why=why)
+        sections.append(butterworth(order, highpass_hz, "highpass", fs))
+    if lowpass_hz is not None:
+        lowpass_hz = number("lowpass_hz", lowpass_hz, above=highpass_hz or 0, below=fs / 2, why=why)
+        sections.append(butterworth(order, lowpass_hz, "lowpass", fs))
+    if notch_hz is not None:
+        notch_hz = number("notch_hz", notch_hz, above=0, below=fs / 2, why=why)
+        sections.append(signal.tf2sos(*signal.iirnotch(notch_hz, _NOTCH_Q, fs=fs)))
+    return np.vstack(sections)
+
+
+def condition(
+    x: ArrayLike,
+    fs: float,
+    *,
+    highpass_hz: float | None = 20.0,
+    lowpass_hz: float | None = None,
+    notch_hz: float | None = None,
+    order: int = 4,
+    remove_offset: bool = True,
+    zero_phase: bool = False,
+) -> Array:
+    """Clean raw EMG: remove the offset, then high-pass, low-pass and notch. None skips a stage.
+
+    The 20 Hz default takes out motion artefact and keeps nearly all of the EMG. With `lowpass_hz` too, the
+    chain is a band-pass. `notch_hz` is the mains frequency, 50 or 60. `order` is each Butterworth stage's.
+    The filters are causal unless `zero_phase` is set.
+    """
+    x, fs = as_samples(x), number("fs", fs, above=0)
+    sos = conditioning_filter(fs, highpass_hz, lowpass_hz, notch_hz, whole("order", order, most=12))
+    if np.isnan(x).all():
+        return x.copy()
+    if highpass_hz is None:  # else the high-pass removes the offset, and needs no later sample to do it
+        x = x - (np.nanmean(x) if remove_offset else 0.0)
+    if not sos.size:
+        return x
+    memory = fs / (highpass_hz or lowpass_hz or 20.0)
+    return _filter(sos, x, memory=memory, zero_phase=zero_phase, keeps_level=highpass_hz is None)
+
+
+def lowpass(rows: Array, fs: float, cutoff_hz: float, zero_phase: bool = False, order: int = 2) -> Array:
+    """`smooth` for many sequences at once, with checked arguments."""
+    sos = butterworth(order, cutoff_hz, "lowpass", fs)
+    return _filter(sos, rows, memory=fs / cutoff_hz, zero_phase=zero_phase, keeps_level=True)
+
+
+def smooth(x: ArrayLike, fs: float, *, cutoff_hz: float, order: int = 2, zero_phase: bool = False) -> Array:
+    """Butterworth low-pass of a sequence with `fs` values a second, started in steady state.
+
+    It is causal, so it lags. `zero_phase` runs it forwards and backwards: no lag, the gain squared, and a
+    need for the future.
+    """
+    x, fs = as_samples(x), number("fs", fs, above=0)
+    why = f"The limit is half the rate of {fs:g} values a second."
+    cutoff_hz = number("cutoff_hz", cutoff_hz, above=0, below=fs / 2, why=why)
+    order = whole("order", order, most=12)
+    return lowpass(x, fs, cutoff_hz, zero_phase, order) if x.size else x.copy()
+
+
+def lag_s(cutoff_hz: float, fs: float) -> float:
+    """How late the causal second-order smoother passes a slow change: its group delay at 0 Hz."""
+    return float(1 / (np.sqrt(2) * fs * np.tan(np.pi * cutoff_hz / fs)))
