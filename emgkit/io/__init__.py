@@ -1,0 +1,19 @@
+"""Readers of lab files. `read`, `channels` and `read_cohort` are public; the rest serves the notebook and CLI."""
+
+from .api import channels, read, read_cohort
+from .convert import plain_angle, plain_emg, to_recording
+from .formats import load
+from .source import MAX_BYTES, Channel, Source
+
+__all__ = [
+    "MAX_BYTES",
+    "Channel",
+    "Source",
+    "channels",
+    "load",
+    "plain_angle",
+    "plain_emg",
+    "read",
+    "read_cohort",
+    "to_recording",
+]

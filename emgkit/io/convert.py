@@ -1,0 +1,182 @@
+"""From a parsed file to a Recording: which channel is which, and the angle on the EMG's clock."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from typing import Literal
+
+import numpy as np
+
+from ..errors import EmgError, EmgWarning, number
+from ..recording import Array, Recording
+from .names import is_elbow, kind_of, split_unit, tidy_unit, words
+from .source import Channel, Source, listing
+
+_OTHER_JOINT = re.compile(
+    r"knee|hip|ankle|wrist|shoulder|trunk|neck|pelvi|pronat|supinat|rotat|roll|pitch|yaw"
+)
+
+
+def plain_emg(source: Source) -> str | None:
+    """The one channel that is called EMG or a muscle, or else the one channel that could be EMG."""
+    kinds = {channel.name: kind_of(channel) for channel in source.channels}
+    found = [name for name, kind in kinds.items() if kind == "emg"]
+    found = found or [name for name, kind in kinds.items() if kind is None]
+    return found[0] if len(found) == 1 else None
+
+
+def plain_angle(source: Source) -> str | None:
+    """The one channel that is an angle, or the one among several that is the elbow's."""
+    found = [
+        channel.name
+        for channel in source.channels
+        if kind_of(channel) == "angle" and not _OTHER_JOINT.search(words(channel.name))
+    ]
+    if len(found) > 1:
+        found = [name for name in found if is_elbow(name)]
+    return found[0] if len(found) == 1 else None
+
+
+def to_recording(
+    source: Source,
+    *,
+    emg: str | None = None,
+    angle: str | Literal[False] | None = None,
+    fs: float | None = None,
+    unit: str | None = None,
+    angle_unit: str | None = None,
+    angle_source: Source | None = None,
+    angle_fs: float | None = None,
+    envelope: bool | None = None,
+) -> Recording:
+    """The options are those of `read`. Whatever is doubtful about the chosen channels becomes a warning."""
+    if envelope not in (None, True, False):
+        raise EmgError(f"envelope must be True, False or None; got {envelope!r}.")
+    if unit is not None and not isinstance(unit, str):
+        raise EmgError(f"unit must be text, such as 'mV'; got {unit!r}.")
+    if angle_unit is not None and tidy_unit(angle_unit) not in ("deg", "rad"):
+        raise EmgError(f"angle_unit must be 'deg' or 'rad'; got {angle_unit!r}.")
+    signal = _find(source, plain_emg(source) if emg is None else emg, "emg")
+    doubts = [f"{source.name}: {doubt}" for doubt in signal.doubts]
+    rate = _rate(source, signal, fs, "fs", doubts)
+    unit = tidy_unit(unit)
+    if unit and signal.unit in ("V", "mV", "uV") and unit != signal.unit:
+        doubts.append(
+            f"{source.name}: It says {signal.unit}. unit= renames that to {unit} and scales nothing."
+        )
+
+    measured = None
+    home = angle_source or source
+    if angle is None and angle_source:
+        only = home.channels[0].name if len(home.channels) == 1 else None
+        angle = plain_angle(home) or (only if kind_of(home.channels[0]) != "emg" else None)
+    elif angle is None:
+        angle = plain_angle(home) if plain_angle(home) not in (None, signal.name) else False
+    if angle is not False:
+        joint = _find(home, angle, "angle")
+        if joint is signal:
+            raise EmgError(f"{source.name}: {signal.name!r} cannot be both the EMG and the angle. Name each.")
+        doubts += [f"{home.name}: {doubt}" for doubt in joint.doubts]
+        same_rows = joint.values.size == signal.values.size or not angle_source
+        if angle_fs is None and not angle_source and joint.fs and signal.fs:
+            joint_rate = joint.fs * rate / signal.fs  # one clock, so fs= corrects both
+        elif angle_fs is None and not joint.fs and same_rows:
+            joint_rate = rate
+        else:
+            joint_rate = _rate(home, joint, angle_fs, "angle_fs", doubts)
+        degrees = _degrees(home, joint, tidy_unit(angle_unit), doubts)
+        lead_s = _lead_s(signal, rate, joint, joint_rate, doubts)
+        measured = _resample(degrees, (np.arange(signal.values.size) / rate + lead_s) * joint_rate)
+
+    for doubt in dict.fromkeys(doubts):
+        warnings.warn(doubt, EmgWarning, stacklevel=3)
+    return Recording(signal.values, rate, measured, unit or signal.unit, source.name, envelope=envelope)
+
+
+def _find(source: Source, wanted: object, option: str) -> Channel:
+    """A channel by name. Letter case, the unit and a struct's path may be left out where one channel fits."""
+    have = f"Its channels are {listing(channel.name for channel in source.channels)}."
+    if wanted is None:
+        what = "EMG" if option == "emg" else option
+        raise EmgError(
+            f"{source.name}: It is not plain which channel is the {what}. Name it with {option}=. {have}"
+        )
+    loose = " ".join(str(wanted).casefold().split())
+    for spell in (str, str.casefold, lambda name: split_unit(name)[0].casefold(), _last_field):
+        key = str(wanted) if spell is str else loose
+        found = [channel for channel in source.channels if spell(channel.name) == key]
+        if len(found) == 1:
+            if found[0].fault or not np.isfinite(found[0].values).any():
+                fault = found[0].fault or f"{found[0].name!r} has no values. Choose another channel."
+                raise EmgError(f"{source.name}: {fault}")
+            return found[0]
+    raise EmgError(f"{source.name}: {option}={wanted!r} names no single channel. {have}")
+
+
+def _last_field(name: str) -> str:
+    return name.rpartition(".")[2].casefold()
+
+
+def _rate(source: Source, channel: Channel, given: float | None, option: str, doubts: list[str]) -> float:
+    if given is not None:
+        given = number(option, given, above=0, why="It is the sampling rate in Hz.")
+        if channel.fs and not channel.rate_doubt and abs(given / channel.fs - 1) > 0.02:
+            doubts.append(f"{source.name}: It gives {channel.fs:g} Hz, but {option}={given:g} is used.")
+        return given
+    mend = f"Pass the sampling rate in Hz, as in {option}=1000"
+    if not channel.fs:
+        cause = channel.rate_doubt or "It has no time column and states no sampling rate."
+        raise EmgError(f"{source.name}: {cause} {mend}.")
+    if channel.rate_doubt:
+        doubts.append(f"{source.name}: {channel.rate_doubt} {mend}, to settle it.")
+    return channel.fs
+
+
+def _degrees(source: Source, joint: Channel, unit: str | None, doubts: list[str]) -> Array:
+    values = np.where(np.isfinite(joint.values), joint.values, np.nan)
+    unit = unit or joint.unit
+    about = f"{source.name}: The angle {joint.name!r}"
+    mend = "angle_unit='deg' or angle_unit='rad'"
+    if unit in (None, "counts"):
+        reach = np.nanmax(np.abs(values))
+        if 0 < reach <= 2 * np.pi:
+            doubts.append(
+                f"{about} has no unit and stays small, so it was read as radians. Settle it with {mend}."
+            )
+            unit = "rad"
+        elif reach > 360 or unit:
+            doubts.append(
+                f"{about} was read as degrees, but may be a sensor's counts. Settle it with {mend}."
+            )
+    elif unit not in ("deg", "rad"):
+        raise EmgError(f"{about} is in {unit}. Convert it to degrees, or if that label is wrong pass {mend}.")
+    return np.degrees(values) if unit == "rad" else values
+
+
+def _lead_s(signal: Channel, rate: float, joint: Channel, joint_rate: float, doubts: list[str]) -> float:
+    """How long after the angle's first sample the EMG starts."""
+    lead_s = 0.0 if signal.start_s is None or joint.start_s is None else signal.start_s - joint.start_s
+    emg_s, angle_s = signal.values.size / rate, joint.values.size / joint_rate
+    shared_s = min(lead_s + emg_s, angle_s) - max(lead_s, 0)
+    if shared_s <= 0:
+        doubts.append("The clocks of the EMG and the angle do not overlap, so they were started together.")
+        return 0.0
+    if shared_s < 0.5 * emg_s:
+        doubts.append(f"The angle covers only {shared_s:.3g} s of the EMG's {emg_s:.3g} s.")
+    return lead_s
+
+
+def _resample(values: Array, places: Array) -> Array:
+    """Interpolate at fractional indices. Gaps stay gaps, and the ends hold for one sample's time."""
+    rows = np.flatnonzero(~np.isnan(values))
+    nearest = np.rint(places)
+    places = np.where(np.abs(places - nearest) < 1e-6, nearest, places)
+    spacing = float(np.median(np.diff(rows))) if rows.size > 1 else 1.0
+    result = np.interp(places, rows, values[rows])
+    if rows.size < values.size:
+        before = np.clip(np.searchsorted(rows, places, side="right") - 1, 0, rows.size - 1)
+        long = np.append(np.diff(rows) > 1.6 * spacing, False)
+        result[long[before] & (places > rows[before])] = np.nan
+    result[(places <= rows[0] - spacing) | (places >= rows[-1] + spacing)] = np.nan
+    return result

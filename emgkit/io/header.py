@@ -1,0 +1,195 @@
+"""The header of a table that no known device wrote: names, units and a rate, among titles and comments."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..errors import EmgError
+from ..recording import Array
+from . import names
+from .clock import from_counter, rises
+from .layout import Column, Layout, column_named
+from .table import Table
+from .text import to_number
+
+_VALUE = r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d.,]*\d| \d{3})"
+_RATE = re.compile(
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|sampled at|\bf_?s|\bsrate|abtastrate|^\W*(?:rate|freq\w*|sampling))"
+    rf"[ _(\[]*(?:in )?(k?hz)?[\s)\]:=]*(?:of |is )?{_VALUE}\s*(k?hz)?",
+    re.I,
+)
+_PER_SECOND = re.compile(rf"{_VALUE} ?(?:samples ?(?:/|per) ?s|sps\b)|^\W*{_VALUE} ?hz\W*$", re.I)
+_INTERVAL = re.compile(
+    rf"(?:sampl\w*[ _]?(?:interval|period)|^\W*dt)[ _(\[]*(\w*)[\s)\]:=]*{_VALUE}\s*([^\W\d]*)", re.I
+)
+_UNIT_LINE = re.compile(r"\W*(?:emg[ _])?units?[\s:=]+(\S+)\s*", re.I)
+
+
+def stated_rate(rows: list[list[str]]) -> float | None:
+    """The sampling rate in a header's own words, if it states just one."""
+    rates = set()
+    for line in (" ".join(row)[:1000] for row in rows):
+        for before, value, after in _RATE.findall(line):
+            kilo = "k" in (before + after).lower()
+            # '1,000 Hz' may be one or a thousand.
+            if kilo or not re.fullmatch(r"\d\d?[.,]\d{3}", value):
+                rates.add((to_number(value) or 0) * (1000 if kilo else 1))
+        rates.update(to_number("".join(found)) or 0 for found in _PER_SECOND.findall(line))
+        for before, value, after in _INTERVAL.findall(line):
+            period = (to_number(value) or 0) * names.SECONDS.get(names.tidy_unit(before or after) or "", 0)
+            rates.add(1 / period if period else 0)
+    rates = {float(f"{rate:.9g}") for rate in rates if 0 < rate < 1e7}
+    return rates.pop() if len(rates) == 1 else None
+
+
+def plain_layout(table: Table, format: str = "table") -> Layout:
+    used = [at for at, values in enumerate(table.columns) if _is_full(values)]
+    titles, units = _names_and_units(table, used)
+    layout = Layout(format, {}, stated_rate(table.rows))
+    stated = (_UNIT_LINE.fullmatch(" ".join(row)) for row in table.rows)
+    shared_unit = next(
+        (names.tidy_unit(match[1]) for match in stated if match and names.is_unit(match[1])), None
+    )
+    for at, values in enumerate(table.columns):
+        title = titles[at] if at < len(titles) else ""
+        column = column_named(title or f"column {at + 1}", names.tidy_unit("".join(units[at : at + 1])))
+        if names.is_personal(title) and not names.is_telling(title):
+            continue
+        if not title and at not in used and at not in table.texts:
+            if used and at == used[-1] + 1 and at >= len(titles):
+                _blank_overlong_rows(table, at)
+            continue
+        if at in table.texts and column.role != "time" and table.stamps(at) is not None:
+            column.role = "time"
+        elif (names.is_counter(title) or (titles and not title)) and _counts(values, title):
+            column.role = "counter"
+        elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
+            column.role = "time"
+        elif column.role == "signal" and names.guess_kind(title) in ("emg", None):
+            column.unit = column.unit or shared_unit
+        layout.columns[at] = column
+    if not titles:
+        _read_bare_columns(table, layout)
+    return layout
+
+
+def mark_counts(column: Column, values: Array) -> None:
+    """In a bare log, whole numbers from zero up are a converter's counts."""
+    if column.role == "signal" and column.unit is None and names.guess_kind(column.name) != "angle":
+        known = values[np.isfinite(values)]
+        if known.size and known.min() >= 0 and (known == np.rint(known)).all():
+            column.unit = "counts"
+
+
+def _is_full(values: Array) -> bool:
+    return (
+        not np.isnan(values[[0, values.size // 2]]).any()
+        or np.mean(~np.isnan(values)) > 0.02 + 1 / values.size
+    )
+
+
+def _counts(values: Array, title: str) -> bool:
+    """A column called 'sample' may hold the samples themselves."""
+    return "frame" in title.lower() or from_counter(values, None) is not None
+
+
+def _read_bare_columns(table: Table, layout: Layout) -> None:
+    """With no names, a column that rises evenly is the clock. Steps of one may be rows or milliseconds."""
+    timed = any(column.role == "time" for column in layout.columns.values())
+    for at, column in layout.columns.items():
+        values = table.columns[at]
+        if not timed and len(layout.columns) > 1 and rises(values):
+            if values[0] < 1e9 and np.mean(np.diff(values) == 1) > 0.995:
+                column.role = "counter"
+            elif at == 0 or at == 1 or at == max(layout.columns):
+                column.role, timed = "time", True
+                layout.notes.append(f"Column {at + 1} rises evenly, so it was taken as the time.")
+        mark_counts(column, values)
+
+
+def _blank_overlong_rows(table: Table, at: int) -> None:
+    """A row with a number too many, such as two lines run together, has none that can be trusted."""
+    overlong = ~np.isnan(table.columns[at])
+    if overlong.any():
+        table.columns[:] = [np.where(overlong, np.nan, values) for values in table.columns]
+        table.doubts.append(
+            f"{overlong.sum()} row(s) have too many values and became gaps, "
+            f"the first being data row {overlong.argmax() + 1}."
+        )
+
+
+def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str]]:
+    """The row of names is the lowest one that spans the table and is not a row of units."""
+    rows = [_fit(line, row, len(table.columns)) for line, row in _impersonal(table)][-4:]
+    rows = [row for row in rows if any(row) and not _is_field(row)]
+    units = rows.pop() if len(rows) > 1 and _is_units(rows[-1], rows[-2]) else []
+    if rows and _is_units(rows[-1], []) and not any(map(names.is_time, rows[-1][1:])):
+        return [], rows[-1]
+    for row in reversed(rows):
+        named = [at for at in used if at < len(row) and row[at]]
+        telling = any(map(names.is_telling, row))
+        if used and used[-1] >= len(row):
+            if used[-1] == len(row) and from_counter(table.columns[0], None) and not names.is_time(row[0]):
+                return ["", *row], ["", *units]  # R gives its row numbers no name
+            if telling and len(row) > 1 and len(used) > len(row):
+                raise EmgError(
+                    f"Its header names {len(row)} columns, but its rows hold {len(used)} numbers. If commas "
+                    "are both separators and decimal marks, save it with semicolons; else name every column."
+                )
+        elif 2 * len(named) > len(used) or (telling and len(used) == 2 and named == used[1:]):
+            return row, units
+    return [], []
+
+
+def _impersonal(table: Table) -> list[tuple[str, list[str]]]:
+    """The header without fields that may name a person, be their values beside them or below them."""
+    kept, below_keys = [], False
+    for line, row in zip(table.lines, table.rows, strict=True):
+        keys = [re.split("[:=]", cell[:200])[0] for cell in row]
+        personal = any(map(names.is_personal, keys))
+        columns = sum(map(names.is_telling, keys)) > 0 and not re.search("[:=]", row[0])
+        if columns or not (personal or below_keys):
+            kept.append((line, row))
+        below_keys = personal and not columns and (len(row) > 2 or all(map(names.is_personal, keys)))
+        below_keys = below_keys and not re.search("[:=]", line) and all(row[:3])
+    return kept
+
+
+def _fit(line: str, row: list[str], width: int) -> list[str]:
+    """A header's cells without comment marks, split anew where it is separated unlike the data."""
+    line = line.lstrip("#%/ ").strip()
+    if row[0] in ("#", "%", "//") and len(row) > width:
+        row = row[1:]
+    row = [row[0].lstrip("#% ") or row[0], *row[1:]]
+    if len(row) != width and width > 1:
+        for pattern in (r"\s*[,;\t]\s*", r"\s{2,}", r"\s+(?![(\[])"):
+            cells = re.split(pattern, line)
+            if len(cells) == width and all(cells) and (len(row) < 2 or " ".join(row).split() == line.split()):
+                return cells if any(map(names.is_telling, cells)) else []
+    return [line] if width == 1 and len(row) > 1 and all(row) else row
+
+
+def _is_field(row: list[str]) -> bool:
+    """Whether the row is a setting, such as 'Gain: 1000', or a rule or a fence."""
+    text = " ".join(row).strip()
+    if re.match(r"sep=|```|[-=_*\s]{3,}$", text) or _UNIT_LINE.fullmatch(text):
+        return True
+    if sum(map(bool, row)) > 2:
+        return row[0].endswith((":", "="))
+    keyed = re.match(r"[^:=]*[:=]", row[0]) and not names.is_telling(re.split("[:=]", row[0])[-1])
+    valued = len(row) > 1 and re.match(r"\d", row[1]) and not names.is_time(row[0])
+    return bool(keyed or valued or stated_rate([row]))
+
+
+def _is_units(row: list[str], above: list[str]) -> bool:
+    filled = [cell for cell in row if cell]
+    known = [cell for cell in filled if names.is_unit(cell) or cell[0] in "(["]
+    if not above:
+        return len(known) == len(filled) and any(
+            names.tidy_unit(cell) in ("V", "mV", "uV") for cell in filled
+        )
+    if any(names.is_telling(cell) for cell in filled if cell not in known):
+        return False
+    return 2 * len(known) >= len(filled) or (len(filled) > 1 and any(map(names.is_time, above)))

@@ -1,0 +1,134 @@
+"""What each column of a table is, and the channels that follow from it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from ..recording import Array
+from . import names
+from .clock import Clock, from_counter, from_times
+from .source import Channel, Kind, Source
+from .table import Table
+
+
+@dataclass
+class Column:
+    name: str
+    unit: str | None = None
+    fs: float | None = None
+    kind: Kind | None = None
+    role: Literal["signal", "time", "counter"] = "signal"
+
+
+@dataclass
+class Layout:
+    """A header's meaning. `columns` is keyed by place in the table; a column that is not in it is left out."""
+
+    format: str
+    columns: dict[int, Column]
+    fs: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def column_named(name: str, unit: str | None = None) -> Column:
+    """A column whose name says whether it is a clock, and in what unit."""
+    if names.is_time(name):
+        return Column(name, unit if unit in names.SECONDS else names.time_unit(name), role="time")
+    return Column(name, unit or names.split_unit(name)[1])
+
+
+def assemble(table: Table, layout: Layout) -> Source:
+    """Put each signal on the nearest clock to its left, or else on the first one."""
+    columns = {at: column for at, column in sorted(layout.columns.items()) if at < len(table.columns)}
+    groups: list[tuple[list[int], list[int]]] = [([], [])]
+    for at, column in columns.items():
+        clocks, signals = groups[-1]
+        if column.role == "time" and clocks and signals:
+            groups.append(([at], []))
+        elif column.role == "time":
+            clocks.append(at)
+        elif column.role == "signal":
+            signals.append(at)
+    counter = next((table.columns[at] for at, column in columns.items() if column.role == "counter"), None)
+    channels = []
+    for clocks, signals in groups:
+        found: dict[float | None, tuple[Clock, int]] = {}
+        for at in signals:
+            stated = columns[at].fs or layout.fs
+            if stated not in found:
+                found[stated] = _clock(table, {c: columns[c] for c in clocks}, counter, stated, len(signals))
+            channels.append(_channel(table, at, columns[at], *found[stated]))
+    return Source(layout.format, [channel for channel in channels if channel], layout.notes)
+
+
+def _clock(
+    table: Table, clocks: dict[int, Column], counter: Array | None, stated: float | None, n_channels: int
+) -> tuple[Clock, int]:
+    """The first sound clock among the time columns, and how many rows it covers."""
+    n_rows = table.columns[0].size
+    counted = None if counter is None else from_counter(counter, stated, n_channels)
+    if counted and (stated or not clocks):
+        return counted, n_rows  # a device's counter is exact, and a computer's stamps are not
+    tried = []
+    for at, column in clocks.items():
+        stamps = table.stamps(at)
+        times = table.columns[at] if stamps is None else stamps
+        end = _filled_length(times)
+        clock = from_times(times[:end], column.unit if stamps is None else "s", stated, n_channels)
+        if clock.fs and not clock.doubt:
+            return clock, end or n_rows
+        tried.append((clock, end if clock.fs and end else n_rows))
+    return max(tried, key=lambda one: bool(one[0].fs), default=(Clock(stated), n_rows))
+
+
+def _filled_length(values: Array) -> int:
+    """Slower and shorter channels end in empty cells."""
+    if values.size and not np.isnan(values[-1]):
+        return values.size
+    return int(np.flatnonzero(~np.isnan(values)).max(initial=-1)) + 1
+
+
+def _channel(table: Table, at: int, column: Column, clock: Clock, n_rows: int) -> Channel | None:
+    values = table.columns[at][:n_rows]
+    channel = Channel(column.name, values, clock.fs, column.unit, column.kind, clock.start_s)
+    channel.doubts, channel.rate_doubt = list(table.doubts), clock.doubt
+    is_emg = names.kind_of(channel) == "emg"
+    if at in table.texts:
+        words = table.texts[at]
+        n_numbers = np.count_nonzero(~np.isnan(values))
+        if n_numbers < 0.1 * len(words) and not is_emg:
+            return None
+        cell = words.iloc[0]
+        shown = f" ({cell!r})" if re.fullmatch(r"\W*\d[^/]{0,16}|#.{3,8}", cell) else ""
+        where = f"{len(words)} cell(s) of {column.name!r} are not numbers, from data row {words.index[0] + 1}{shown}"
+        if len(words) > max(2, 0.02 * n_numbers):
+            channel.fault = f"{where}. Write them as plain numbers, such as -1234.5, or pass decimal=."
+        else:
+            channel.doubts.append(f"{where}. They became gaps.")
+    length = _filled_length(values)
+    if not length:
+        if not is_emg:
+            return None
+        channel.fault = channel.fault or f"{column.name!r} has no values. Export the recording again."
+        return channel
+    # Beside a time column, a few empty cells at the end are a gap; more of them end the channel.
+    timed = clock.start_s is not None and length > 0.9 * values.size and not column.fs
+    channel.values = clock.place(values if timed else values[:length])
+    _thin(channel)
+    return channel
+
+
+def _thin(channel: Channel) -> None:
+    """A channel that fills only every nth row is a slower channel, not one full of gaps."""
+    if not np.isnan(channel.values[:2]).any():
+        return
+    rows = np.flatnonzero(~np.isnan(channel.values))
+    stride = int(np.gcd.reduce(np.diff(rows))) if rows.size > 4 else 1
+    if stride > 1 and np.median(np.diff(rows)) == stride and channel.fs:
+        channel.values = channel.values[rows[0] :: stride]
+        channel.start_s = (channel.start_s or 0) + rows[0] / channel.fs
+        channel.fs /= stride

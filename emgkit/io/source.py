@@ -1,0 +1,91 @@
+"""What every reader returns, and the limits that every reader keeps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from ..errors import EmgError
+from ..recording import Array
+
+MAX_BYTES = 8_000_000_000
+MAX_VALUES = 500_000_000
+MAX_CHANNELS = 4096
+
+Kind = Literal["emg", "angle", "other"]
+
+
+@dataclass(eq=False)
+class Channel:
+    """One signal, evenly sampled, with NaN in its gaps.
+
+    kind: what the device says that it is; None leaves that to the name and the unit.
+    start_s: the first sample's time on the file's clock.
+    fault: why the channel cannot be used. It is raised only if the channel is chosen.
+    doubts: what to warn of if the channel is chosen.
+    rate_doubt: why `fs` is missing or unsure. A rate from the user settles it.
+    """
+
+    name: str
+    values: Array
+    fs: float | None = None
+    unit: str | None = None
+    kind: Kind | None = None
+    start_s: float | None = None
+    fault: str | None = None
+    doubts: list[str] = field(default_factory=list)
+    rate_doubt: str | None = None
+
+
+@dataclass(eq=False)
+class Source:
+    """A parsed file, or one part of it: a sheet, a block, or a block of a sheet."""
+
+    format: str
+    channels: list[Channel]
+    notes: list[str] = field(default_factory=list)
+    name: str = ""
+    parts: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    block: int | None = None
+
+    @property
+    def part(self) -> str:
+        """This part's entry in `parts`."""
+        return ", ".join(filter(None, [self.sheet, self.block and f"block {self.block}"]))
+
+
+class PartError(EmgError):
+    """The file holds several recordings, and `parts` names them."""
+
+    def __init__(self, message: str, parts: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.parts = list(parts)
+
+
+class NoTableError(EmgError):
+    """The text holds no numbers, which is no fault in one sheet of a workbook."""
+
+
+def check_size(*, n_bytes: int = 0, n_values: int = 0) -> None:
+    """Refuse input past the limits, before any memory is spent on it."""
+    mend = "Export fewer channels or a shorter stretch."
+    if n_bytes > MAX_BYTES:
+        raise EmgError(
+            f"It is too large: {n_bytes / 1e9:.1f} GB of data, and the limit is {MAX_BYTES / 1e9:g} GB. {mend}"
+        )
+    if n_values > MAX_VALUES:
+        raise EmgError(f"It is too large: {n_values:,} values, and the limit is {MAX_VALUES:,}. {mend}")
+
+
+def damaged(what: str, cause: str = "") -> EmgError:
+    """A library's own message is left out, because it may quote personal fields of the header."""
+    because = f": {cause}" if cause else " or cut short"
+    return EmgError(f"This {what} file is damaged{because}. Copy or export it again.")
+
+
+def listing(names: Iterable[str], most: int = 60) -> str:
+    """Names for a message."""
+    quoted = [repr(name) for name in names]
+    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")

@@ -1,0 +1,240 @@
+"""From a text file's bytes to UTF-8 lines, and how those lines write cells and numbers."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from ..errors import EmgError
+
+SPACES = " "
+MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "*",
+        "?",
+        ".",
+        "nan",
+        "NaN",
+        "NAN",
+        "-nan",
+        "na",
+        "NA",
+        "n/a",
+        "N/A",
+        "null",
+        "NULL",
+        "None",
+    ]
+) | {"#N/A", "<NA>", "inf", "-inf", "Inf", "-Inf", "Infinity", "-Infinity", "ovf"}
+NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+STAMP = re.compile(
+    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+)?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,:]\d+)?)"
+    r" ?([AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?",
+    re.ASCII,
+)
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SAMPLED_LINES = 24
+
+LineKind = Literal["blank", "data", "mixed", "text"]
+
+
+def read_text(path: Path, encoding: str | None = None) -> bytes:
+    """The file as UTF-8 with LF line ends. It stays bytes, which pandas parses without another copy."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+    encoding = encoding or _wide_encoding(head)
+    start = head.rstrip(b"\0")
+    if not encoding and len(_CONTROL.findall(start)) >= 0.05 * len(start):
+        raise EmgError(
+            "It is neither text nor a known binary format (Excel, WAV, EDF, BDF, C3D, Biopac, MATLAB, NumPy). "
+            "Export the recording as CSV from the device's software."
+        )
+    data = path.read_bytes()
+    if encoding or not data.isascii():
+        text = _decode(data, encoding)
+        data = text.replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ").encode(errors="replace")
+    if b"\r" in data:
+        data = data.replace(b"\r", b"" if data.count(b"\r") == data.count(b"\r\n") else b"\n")
+        data = data.replace(b"\n\n", b"\n") if b"\n\n" in data else data
+    data = data.rstrip(b"\0\x1a")  # loggers pad their last block
+    if (hole := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, hole) + 1
+        raise EmgError(
+            f"It is damaged: line {line} holds zero bytes. Delete that line, or copy the file again."
+        )
+    return data
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > 0.45 * len(head) and not min(even, odd):
+        return "utf-16-le" if odd else "utf-16-be"
+    return None
+
+
+def _decode(data: bytes, encoding: str | None) -> str:
+    try:
+        return data.decode(encoding or "utf-8")
+    except (LookupError, TypeError):
+        raise EmgError(f"encoding must name a text encoding, such as 'cp1251'; got {encoding!r}.") from None
+    except UnicodeError:
+        if encoding:
+            raise EmgError(
+                f"It is damaged, or is not {encoding} text. Save it as UTF-8, or pass its encoding=."
+            ) from None
+        return data.decode("cp1252", errors="replace")
+
+
+def split(line: str, sep: str) -> list[str]:
+    """A line's cells, unquoted and trimmed."""
+    if '"' in line and line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
+        line = line.replace("\t", " ").strip() if sep == SPACES else line
+        cells = next(csv.reader([line], delimiter=sep, skipinitialspace=True))
+    else:
+        cells = line.split(None if sep == SPACES else sep)
+    return [cell.strip() for cell in cells]
+
+
+def to_number(cell: str) -> float | None:
+    """A header's number, with either decimal mark."""
+    try:
+        return float(cell.replace(",", ".")) if NUMBER.fullmatch(cell) else None
+    except ValueError:
+        return None
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith(("#", "%", "//", "```")) and not re.match(r"#[A-Z/0]+[!?]|#N/A", line)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`numeric` holds the columns where text is out of place; `filled` is the usual count of numbers a row."""
+
+    sep: str
+    decimal: str
+    thousands: str | None
+    numeric: frozenset[int]
+    filled: int
+
+    def classify(self, line: str) -> LineKind:
+        cells = split(line, self.sep)
+        if not any(cells):
+            return "blank"
+        if is_comment(line):
+            return "text"
+        others = [at for at, cell in enumerate(cells) if not NUMBER.fullmatch(cell)]
+        words = [at for at in others if cells[at] not in MISSING and not STAMP.fullmatch(cells[at])]
+        if not words:
+            return "data" if len(others) < len(cells) or any(len(cell) > 2 for cell in cells) else "text"
+        if len(others) == len(cells):
+            return "text"
+        return "data" if self.numeric.isdisjoint(words) else "mixed"
+
+
+def sample_lines(data: bytes) -> list[str]:
+    """Lines from all over the text, so that no header, however long, outvotes the data."""
+    starts = {
+        data.rfind(b"\n", 0, len(data) * step // _SAMPLED_LINES) + 1 for step in range(1, _SAMPLED_LINES + 1)
+    }
+    lines = []
+    for start in sorted(starts):
+        end = data.find(b"\n", start)
+        lines.append(
+            data[start : min(end if end >= 0 else len(data), start + 100_000)].decode(errors="ignore")
+        )
+    return [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+
+
+def sniff(data: bytes, decimal: str | None = None) -> Dialect:
+    """Find the separator and the decimal mark from the numbers themselves: `sep=` lines outlive re-saving."""
+    lines = sample_lines(data)
+    lines = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines
+    sep = _separator(lines, data[:4096].decode(errors="ignore"), decimal)
+    rows = [split(line, sep) for line in lines]
+    numbers: dict[int, list[str]] = {}
+    for row in rows:
+        for at, cell in enumerate(row):
+            if NUMBER.fullmatch(cell):
+                numbers.setdefault(at, []).append(cell)
+    numeric = {at for at, cells in numbers.items() if len(cells) > len(rows) / 2}
+    if sum(row[0] in MISSING or bool(STAMP.fullmatch(row[0])) for row in rows) > len(rows) / 2:
+        numeric.add(0)
+    filled = round(sum(map(len, numbers.values())) / max(1, len(rows)))
+    thousands = {".": ",", ",": "."}[decimal] if decimal else None
+    return Dialect(sep, decimal or _decimal_mark(numbers), thousands, frozenset(numeric), filled)
+
+
+def _separator(lines: list[str], head: str, decimal: str | None) -> str:
+    def most(pattern: str) -> bool:
+        return sum(bool(re.search(pattern, line)) for line in unquoted) > len(lines) / 2
+
+    unquoted = [re.sub(r'"[^"]*"', "0", line) for line in lines]
+    if most(r",\t") and not most(r"[^,]\t"):
+        return ","
+    for sep in ";\t|":
+        if most(re.escape(sep)):
+            # Tabs may only pad numbers that spaces separate.
+            return SPACES if sep == "\t" and most(r"^[^:]*\d +[-+]?\d[^:]*$") else sep
+    if not most(","):
+        return SPACES if most(r"\S +[-+.]?\d|\d +\S") else ","
+    if most(r"^ *(?:[-+]?[\d:]+(?:,\d+)?(?:[eE][-+]?\d+)? +)+[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)? *$"):
+        return SPACES
+    return ";" if _one_column(unquoted, head, decimal) else ","
+
+
+def _one_column(lines: list[str], head: str, decimal: str | None) -> bool:
+    """Whether '12,5' is one number and not two."""
+    if not all(re.fullmatch(r" *[-+]?\d+(,\d+)?([eE][-+]?\d+)? *", line) for line in lines):
+        return False
+    if decimal:
+        return decimal == ","
+    if any(re.search(r"-0,|,0\d|[eE]", line) for line in lines):
+        return True
+    above = [
+        line for line in head.split("\n") if re.match(r'"?[^\W\d_]', line) and not re.search("[:=]", line)
+    ]
+    return (
+        bool(above)
+        and "," not in above[-1]
+        and len(above[-1].split("(")[0].split()) < 3
+        and "." not in above[-1]
+    )
+
+
+def _decimal_mark(columns: dict[int, list[str]]) -> str:
+    """Refuse where a mark may as well group thousands."""
+    marks: Counter[str] = Counter()
+    for at, cells in columns.items():
+        marked = [cell for cell in cells if "." in cell or "," in cell]
+        small = [cell for cell in cells if cell not in marked]
+        grouped = all(re.fullmatch(r"-?[1-9]\d?[.,]\d{3}", cell) for cell in marked)
+        hundreds = any(len(cell.lstrip("-")) == 3 for cell in small)
+        twice = [cell for cell in marked if cell.count(".") + cell.count(",") > 1 and NUMBER.fullmatch(cell)]
+        if (marked and grouped and hundreds) or (
+            twice and not re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", twice[0])
+        ):
+            raise EmgError(
+                f"Column {at + 1} seems to group thousands, as in {(twice or marked)[0]!r}. "
+                "Say which mark is the decimal one with decimal='.' or decimal=','."
+            )
+        marks.update("," if "," in cell else "." for cell in marked)
+    return "," if marks[","] > marks["."] else "."
