@@ -1,4 +1,4 @@
-"""Readers of lab files. `read`, `channels` and `read_cohort` are public; the rest serves the notebook and CLI."""
+"""Readers of lab files. `read`, `channels` and `read_cohort` are public; the rest serves the widgets."""
 
 from .api import channels, read, read_cohort
 from .convert import plain_angle, plain_emg, to_recording

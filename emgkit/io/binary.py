@@ -18,6 +18,7 @@ from .matlab import channels_in
 from .names import tidy_unit
 from .source import Channel, Source, check_size, damaged
 
+_INTEL = b"\x54"
 _CUT_SHORT = "It is shorter than its header says, so its end may be lost."
 
 
@@ -56,20 +57,24 @@ def _channel(name: str, values: Any, fs: float, unit: object, doubts: list[str] 
 def _wav(path: Path) -> Source:
     from scipy.io import wavfile
 
-    with _library("WAV") as caught, path.open("rb") as file:
+    with _library("WAV"), path.open("rb") as file:
         head = file.read(65536)
         order = ">" if head.startswith(b"RIFX") else "<"
         code, _, _, _, _, bits = struct.unpack_from(f"{order}HHIIHH", head, head.index(b"fmt ") + 8)
         if code not in (1, 3, 0xFFFE):
             raise EmgError("This WAV file is compressed or damaged. Save it again as plain PCM.")
         check_size(n_values=path.stat().st_size * 8 // bits)
+        # Recorders often get the outer length wrong, so only that of the samples counts.
+        start = head.find(b"data") + 8
+        (length,) = struct.unpack_from(f"{order}I", head, start - 4)
+        cut = start > 8 and path.stat().st_size < start + length < 2**32 - 1
         file.seek(0)
         fs, data = wavfile.read(file)
     if bits == 24:
         data = data >> 8  # scipy widens 24 bits to 32
-    doubts = [_CUT_SHORT] if any("EOF" in str(warning.message) for warning in caught) else []
+    doubts = [_CUT_SHORT] if cut else []
     unit = "counts" if data.dtype.kind in "iu" else None
-    rows = np.atleast_2d(data.T) if data.size else []
+    rows = np.atleast_2d(data.T)[: data.size]
     return Source("WAV", [_channel(f"channel {n}", row, fs, unit, doubts) for n, row in enumerate(rows)])
 
 
@@ -87,7 +92,8 @@ def _npy(path: Path) -> Source:
             f"It holds {array.dtype.name} values of shape {array.shape}. "
             "Save real numbers, as one channel or as samples by channels."
         )
-    return Source("NumPy", channels_in({"": np.array(array).squeeze()}))
+    unit = {"units": "counts"} if array.dtype.kind in "iu" else {}
+    return Source("NumPy", channels_in({"": np.array(array).squeeze(), **unit}))
 
 
 def _edf(path: Path) -> Source:
@@ -112,35 +118,26 @@ def _edf(path: Path) -> Source:
             scaled = signal.physical_min != signal.physical_max and signal.digital_min != signal.digital_max
             unit = signal.physical_dimension if scaled else "counts"
             channels.append(_channel(signal.label, signal.data, signal.sampling_frequency, unit, doubts))
+    if channels and not any(channel.values.size for channel in channels):
+        raise damaged(what, "it ends before its first whole record")
     return Source(what, [channel for channel in channels if channel.values.size])
 
 
 def _acq(path: Path) -> Source:
     require("Biopac", "bioread")
-    import bioread
-
-    with _library("Biopac"), path.open("rb") as file:
-        headers = bioread.read_headers(file)
-        count = sum(channel.point_count for channel in headers.channels)
-        if not headers.is_compressed and 2 * count > path.stat().st_size:
-            raise damaged("Biopac", "it is shorter than its header says")
-        check_size(n_values=count)
-        file.seek(0)
-        channels = [
-            _channel(channel.name, channel.data, channel.samples_per_second, channel.units)
-            for channel in bioread.read(file).channels
-            if channel.point_count
-        ]
-    return Source("Biopac", channels)
+    found = run_isolated("acq", "Biopac", path, path.stat().st_size)
+    return Source("Biopac", [_channel(**fields) for fields in found["channels"]])
 
 
 def _c3d(path: Path) -> Source:
     require("C3D", "ezc3d")
     size = path.stat().st_size
     with _library("C3D"), path.open("rb") as file:
-        _, mark, points, analogs, first, last, _, scale, start = struct.unpack("<BBHHHHH4sH", file.read(18))
-    # The scale's sign bit, set for 4-byte numbers, lies in the last byte, or in DEC's files the second.
-    word = 4 if scale[3] & 0x80 and scale[1] & 0x80 else 2
+        block, mark, points, analogs, first, last, _, scale, start = struct.unpack(
+            "<BBHHHHHfH", file.read(18)
+        )
+        file.seek(512 * (block - 1) + 3)
+        word = 4 if file.read(1) == _INTEL and scale < 0 else 2  # at the least
     if mark != 0x50 or size < 512 * (start - 1) + (last - first + 1) * (4 * points + analogs) * word:
         raise damaged("C3D")
     found = run_isolated("c3d", "C3D", path, size)

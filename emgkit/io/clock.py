@@ -67,22 +67,24 @@ def from_counter(counter: Array, fs: float | None, n_channels: int = 1) -> Clock
 
 def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channels: int = 1) -> Clock:
     """The rate is the header's, else the count of samples over their span, gaps left out."""
-    times = _mend_stamps(times)
     steps = np.diff(times)
+    if not (steps.size and steps.min() >= 0 and np.isfinite(times[[0, -1]]).all()):
+        times = _mend_stamps(times)
+        steps = np.diff(times)
     if not steps.size or not steps.max() > 0:
         return Clock(stated_hz, doubt=None if stated_hz else "Its time column never advances.")
     usual = _usual_longest(steps)
     if steps.min() < -3 * usual or times[-1] <= times[0]:
         return Clock(
             stated_hz,
-            doubt=f"Its time runs backwards at data row {steps.argmin() + 2}, so the rows may be out of order "
-            "or from several trials. Sort or split the file.",
+            doubt=f"Its time runs backwards at data row {steps.argmin() + 2}, so the rows may be "
+            "out of order or from several trials. Sort or split the file.",
         )
     missing, period = _find_gaps(times, steps, usual)
     if missing.sum() > max(20 * times.size, 1e6):
         return Clock(
             stated_hz,
-            doubt=f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend that row or split the file.",
+            doubt=f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend or split the file.",
         )
     doubt = None
     if unit not in SECONDS:
@@ -97,7 +99,7 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channe
     stride = max(1, times.size // 2000)
     grid = np.arange(0, times.size, stride) if slots is None else slots[::stride]
     drift = np.ptp(times[::stride] - grid * period)
-    if not doubt and drift > 0.25 / scale + 3 * usual:
+    if not doubt and drift > max(0.25 / scale, 0.03 * (times[-1] - times[0])) + 3 * usual:
         doubt = (
             f"Its samples are unevenly spaced: at one rate, some lie {drift * scale:.2g} s from their time."
         )
@@ -109,8 +111,6 @@ def _mend_stamps(times: Array) -> Array:
     known = np.isfinite(times)
     if known.all() and times.size > 2:
         steps = np.diff(times)
-        if steps.min() >= 0:
-            return times
         across = steps[:-1] + steps[1:]
         known[1:-1] = ~((across >= 0) & (np.minimum(steps[:-1], steps[1:]) < -across))
     rows = np.flatnonzero(known)
@@ -145,29 +145,29 @@ def _find_gaps(times: Array, steps: Array, usual: float) -> tuple[Array, float]:
         missing = np.where(gaps, np.rint(steps / period) - 1, 0)
         # Lost samples leave whole multiples of the period; a slow loop or a packet's wait does not.
         whole = np.abs(steps[gaps] / period - missing[gaps] - 1) < 0.25
-        if gaps.sum() < 10 or whole.mean() > 0.9:
+        if gaps.sum() < 10 or (whole.mean() > 0.9 and np.median(missing[gaps]) * gaps.sum() < steps.size):
             return missing, span / (steps.size + missing.sum())
     return _find_gaps_in_jitter(times, steps, usual)
 
 
 def _only_rounding(steps: Array, middle: float) -> bool:
-    """Whether the double steps come from a clock that ticks about once a sample, like an Arduino's millis()."""
+    """Whether double steps come from a clock that ticks about once a sample, as millis() does.
+
+    Rounding spaces them evenly; lost samples fall anywhere.
+    """
     digits = math.log10(middle)
-    doubles = np.flatnonzero(np.abs(steps - 2 * middle) < 0.1 * middle)
-    if abs(digits - round(digits)) > 0.01 or doubles.size < 4:
+    apart = np.diff(np.flatnonzero(np.abs(steps - 2 * middle) < 0.1 * middle))
+    if abs(digits - round(digits)) > 0.01 or apart.size < 3:
         return False
-    apart = np.diff(doubles)
-    return bool(
-        doubles.size > 0.02 * steps.size or np.ptp(np.percentile(apart, [10, 90])) <= 0.2 * apart.mean()
-    )
+    return bool(apart.std() < (0.6 if apart.size > 15 else 0.15) * apart.mean())
 
 
 def _find_gaps_in_jitter(times: Array, steps: Array, usual: float) -> tuple[Array, float]:
     """A long step is a gap only if the delay lasts. After a stall, buffered samples catch up."""
-    ticks = np.flatnonzero(steps > 0)
+    ticks = np.flatnonzero(steps > 0.1 * steps.mean())
     counted = np.ones(steps.size, dtype=bool)
     if 2 < ticks.size < 0.4 * steps.size:
-        # A coarse clock is right only as it ticks, so count from its first tick to its last.
+        # Coarse stamps, and those of packets, are right only as they tick: count from tick to tick.
         counted[: ticks[0] + 1] = counted[ticks[-1] + 1 :] = False
     long = np.flatnonzero(steps > 2.2 * usual)
     missing = np.zeros(steps.size)
@@ -193,19 +193,21 @@ def _infer_unit(start: float, period: float, stated_hz: float | None) -> tuple[s
         if stated_hz and abs(period * scale * stated_hz - 1) < 0.1:
             return unit, None
     for unit, least in _UNIX.items():
-        if least <= start < 2.5 * least and period * SECONDS[unit] > 1e-5:
+        if least <= start < 2.5 * least and 1e-5 < period * SECONDS[unit] < 0.2:
             return unit, None
     for unit, least in _LEAST_HZ.items():
         fs = 1 / (period * SECONDS[unit])
         if least <= fs <= 2e5:
             guess = f"Its time column names no unit. It was read in {unit}, which gives {fs:g} Hz."
-            return unit, None if unit == "s" else guess
+            # Seconds are plain once milliseconds would mean a rate that no EMG device has.
+            return unit, None if unit == "s" and fs > 45 else guess
     return None, f"Its time column names no unit, and steps of {period:g} fit no sampling rate."
 
 
 def _tidy_rate(fs: float, span_s: float, steps_s: Array) -> float:
     """A whole number of hertz, where the stamps are too coarse to tell it from the rate found."""
-    blur_s = min(float(np.ptp(steps_s)), 1 / fs)
+    ranked, rare = np.sort(steps_s), steps_s.size // 100
+    blur_s = min(float(ranked[-1 - rare] - ranked[rare]), 1 / fs)
     if abs(round(fs) / fs - 1) <= min(blur_s / span_s, 1e-3) + 1e-9:
         return float(round(fs))
     return float(f"{fs:.10g}")

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import EmgError, EmgWarning, number
-from ..recording import Array, Recording
+from ..recording import Array, Recording, as_samples
 from .names import is_elbow, kind_of, split_unit, tidy_unit, words
 from .source import Channel, Source, listing
 
@@ -80,14 +80,16 @@ def to_recording(
         doubts += [f"{home.name}: {doubt}" for doubt in joint.doubts]
         same_rows = joint.values.size == signal.values.size or not angle_source
         if angle_fs is None and not angle_source and joint.fs and signal.fs:
-            joint_rate = joint.fs * rate / signal.fs  # one clock, so fs= corrects both
+            joint_rate = rate * (joint.fs / signal.fs)  # one clock, so fs= corrects both
         elif angle_fs is None and not joint.fs and same_rows:
             joint_rate = rate
         else:
             joint_rate = _rate(home, joint, angle_fs, "angle_fs", doubts)
         degrees = _degrees(home, joint, tidy_unit(angle_unit), doubts)
         lead_s = _lead_s(signal, rate, joint, joint_rate, doubts)
-        measured = _resample(degrees, (np.arange(signal.values.size) / rate + lead_s) * joint_rate)
+        measured = degrees
+        if lead_s or joint_rate != rate or degrees.size != signal.values.size or np.isnan(degrees[:50]).any():
+            measured = _resample(degrees, (np.arange(signal.values.size) / rate + lead_s) * joint_rate)
 
     for doubt in dict.fromkeys(doubts):
         warnings.warn(doubt, EmgWarning, stacklevel=3)
@@ -134,12 +136,12 @@ def _rate(source: Source, channel: Channel, given: float | None, option: str, do
 
 
 def _degrees(source: Source, joint: Channel, unit: str | None, doubts: list[str]) -> Array:
-    values = np.where(np.isfinite(joint.values), joint.values, np.nan)
+    values = as_samples(joint.values)
     unit = unit or joint.unit
     about = f"{source.name}: The angle {joint.name!r}"
     mend = "angle_unit='deg' or angle_unit='rad'"
     if unit in (None, "counts"):
-        reach = np.nanmax(np.abs(values))
+        reach = max(np.nanmax(values), -np.nanmin(values))
         if 0 < reach <= 2 * np.pi:
             doubts.append(
                 f"{about} has no unit and stays small, so it was read as radians. Settle it with {mend}."

@@ -5,24 +5,34 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 from ..errors import EmgError
+from .clock import rises
 from .header import mark_counts, plain_layout, stated_rate
 from .layout import Column, Layout, assemble, column_named
-from .names import SECONDS, guess_kind, is_time, split_unit, tidy_unit
+from .names import SECONDS, guess_kind, is_telling, is_time, split_unit, tidy_unit
 from .serial_log import as_table_text
 from .source import Source, damaged
-from .table import Table, read_tables
-from .text import to_number
+from .table import Table, read_even_table, read_tables
+from .text import read_text, to_hertz, to_number
+
+
+def read_text_file(path: Path, decimal: str | None, encoding: str | None) -> list[Source]:
+    table = None if encoding else read_even_table(path, decimal)
+    return _sources([table]) if table else read_text_sources(read_text(path, encoding), decimal)
 
 
 def read_text_sources(data: bytes, decimal: str | None) -> list[Source]:
     """One Source for each block of a text."""
-    if log := as_table_text(data):
+    if log := as_table_text(data, decimal):
         return [_serial_log(*log)]
-    tables = read_tables(data, decimal)
+    return _sources(read_tables(data, decimal))
+
+
+def _sources(tables: list[Table]) -> list[Source]:
     if _starts(tables[0], "labview measurement") is not None:
         tables = _join_segments(tables)
     sources = []
@@ -66,26 +76,26 @@ def _group(row: list[str], at: int) -> str:
     return next((cell for cell in reversed(row[: at + 1]) if cell), "")
 
 
-def _positive(text: object) -> float | None:
-    value = to_number(str(text).strip())
-    return value if value and 0 < value < np.inf else None
+def _titled(table: Table) -> dict[int, Column]:
+    """The columns of the last header row that names a time column."""
+    titles = next((row for row in reversed(table.rows) if any(map(is_time, row))), table.rows[-1])
+    return {at: column_named(title) for at, title in enumerate(titles) if title}
 
 
 def _rate_of(period: str, unit: str = "s") -> float | None:
-    seconds = (_positive(period) or 0) * SECONDS.get(tidy_unit(unit) or "", 0)
-    return float(f"{1 / seconds:.10g}") if seconds else None
+    seconds = (to_number(period) or 0) * SECONDS.get(tidy_unit(unit) or "", 0)
+    return float(f"{1 / seconds:.10g}") if seconds > 0 else None
 
 
 def _emgworks(table: Table) -> Layout | None:
-    titles = table.rows[-1] if table.rows else []
-    if not _cell(titles, 0).lower().replace(" ", "").startswith("x[s]"):
+    if not any(re.search(r"\bx ?\[s\]", line, re.I) for line in table.lines[-2:]):
         return None
     label = re.compile(r"Label: (.*?) Sampling frequency: (\S+) .*? Unit: (.*?) ?Domain Unit", re.I)
     stated = {match[1].lower(): match for line in table.lines if (match := label.search(line))}
-    columns = {at: column_named(title) for at, title in enumerate(titles) if title}
+    columns = _titled(table)
     for column in columns.values():
-        if match := stated.get(column.name.lower()):
-            column.fs, column.unit = _positive(match[2]), tidy_unit(match[3])
+        if match := stated.get(split_unit(column.name)[0].lower()):
+            column.fs, column.unit = to_hertz(match[2]), tidy_unit(match[3])
         column.kind = guess_kind(column.name.rpartition(":")[2], column.unit)
     return Layout("Delsys EMGworks", columns)
 
@@ -94,15 +104,18 @@ def _discover(table: Table) -> Layout | None:
     length = _starts(table, "collection length")
     if length is None or not any("trigno discover" in line.lower() for line in table.lines):
         return None
-    rows = [row for row in table.rows[length + 1 :] if not _group(row, 1).lower().startswith("sensor mode")]
-    sensors, titles, rates = [*rows, [], [], []][:3]
+    rows = table.rows[length + 1 :]
+    mode = next((at for at, row in enumerate(rows) if "sensor mode" in " ".join(row).lower()), None)
+    sensors, titles, rates = [*(rows if mode is None else [rows[mode - 1], *rows[mode + 1 :]]), [], [], []][
+        :3
+    ]
     columns = {}
     for at, title in enumerate(titles):
         if not title:
             continue
         column = columns[at] = column_named(title)
         rate = re.search(r"(-?[\d.,]+) ?Hz\)?$", _cell(rates, at) or title, re.I)
-        column.fs = _positive(rate[1]) if rate else None
+        column.fs = to_hertz(rate[1]) if rate else None
         column.kind = guess_kind(title, column.unit) or "other"
         column.name = f"{_group(sensors, at)}: {title}"
     return Layout("Delsys Trigno Discover", columns)
@@ -114,16 +127,16 @@ def _noraxon(table: Table) -> Layout | None:
         return None
     place = table.rows.index(_row(table, "type"))
     record = dict(zip(keys, table.rows[place + 1], strict=False))
-    columns = {at: column_named(title) for at, title in enumerate(table.rows[-1]) if title}
+    columns = _titled(table)
     for column in columns.values():
         if column.role == "time":
             column.unit = column.unit or tidy_unit(record.get("time_units"))
-        elif record["type"].lower().startswith("signal"):
+        elif record["type"].lower().startswith("signal") and not is_telling(column.name):
             # Only a signal's name may be shown: a record's name is often the person's.
             own = "" if column.name.lower() == "value" else column.name
             column.name = f"{record.get('name', '')} {own}".strip() or column.name
             column.unit = column.unit or tidy_unit(record.get("units"))
-    return Layout("Noraxon", columns, _positive(record.get("frequency")))
+    return Layout("Noraxon", columns, to_hertz(record.get("frequency")))
 
 
 def _opensignals(table: Table) -> Layout | None:
@@ -142,7 +155,7 @@ def _opensignals(table: Table) -> Layout | None:
         titles, sensors = device["column"], device.get("sensor", [])
         first = len(titles) - len(sensors or device.get("label", []))
         for at, title in enumerate(titles):
-            column = Column(title, fs=_positive(device["sampling rate"]), kind="other")
+            column = Column(title, fs=to_hertz(device["sampling rate"]), kind="other")
             if at == 0:
                 column.role = "counter"
             elif at >= first:
@@ -161,8 +174,8 @@ def _openbci(table: Table) -> Layout | None:
         return None
     header = "\n".join(table.lines).lower()
     unit = "uV" if "microvolts" in header else None
-    titles = table.rows[-1]
-    if "index" not in titles[0].lower() or "=" in titles[0]:
+    titles = next((row for row in table.rows if "index" in row[0].lower() and "=" not in row[0]), [])
+    if not titles:
         # Before version 5 there were no names: an index, the channels, three axes, then the time.
         stated = re.search(r"number of channels = (\d+)", header)
         n_values = next((at for at in range(len(table.columns)) if at in table.texts), len(table.columns)) - 1
@@ -186,8 +199,11 @@ def _labchart(table: Table) -> Layout | None:
     used = [at for at, values in enumerate(table.columns) if np.isfinite(values).any()]
     count = max((at for row in (titles, ranges) for at, cell in enumerate(row) if cell), default=0)
     # The time and date columns are optional, and come first.
-    first = max(0, used[-1] + 1 - count) if count else 1
-    columns = {first - 1: Column("time", role="time")} if first else {}
+    first = int(not count or used[-1] >= count or table.has_stamps(0) or rises(table.columns[0]))
+    if count and any(_row(table, "dateformat=")[1:]):
+        first = max(first, used[-1] + 1 - count)
+    times = [at for at in range(first) if table.has_stamps(at) or rises(table.columns[at])] or range(first)
+    columns = {at: Column("time", role="time") for at in times[-1:]}
     for n in range(1, (count or used[-1]) + 1):
         unit = tidy_unit(_cell(units, n)) or tidy_unit(_cell(ranges, n).partition(" ")[2])
         columns[first + n - 1] = Column(_cell(titles, n) or f"Channel {n}", unit)
@@ -217,7 +233,7 @@ def _vicon(table: Table) -> Layout | None:
         return None
     place = table.rows.index(titles)
     above = table.rows[:place]
-    rate = next((_positive(row[0]) for row in reversed(above) if _positive(row[0])), None)
+    rate = next((to_hertz(row[0]) for row in reversed(above) if to_hertz(row[0])), None)
     groups = above[-1] if above and not above[-1][0] else []
     units = table.rows[place + 1] if place + 1 < len(table.rows) else []
     columns = {}
@@ -241,7 +257,7 @@ def _opensim(table: Table) -> Layout | None:
         return None
     degrees = _starts(table, "indegrees=yes") is not None
     stated = degrees or _starts(table, "indegrees=no") is not None
-    columns = {at: column_named(title) for at, title in enumerate(table.rows[-1]) if title}
+    columns = _titled(table)
     for column in columns.values():
         if column.role == "time":
             column.unit = "s"
@@ -258,7 +274,8 @@ def _labview(table: Table) -> Layout | None:
     titles, units, periods = (_row(table, key) for key in ("x_value", "y_unit_label", "delta_x"))
     if _cell(_row(table, "x_dimension"), 1).lower() == "frequency":
         raise EmgError("It holds a spectrum, not samples over time. Save the waveform instead.")
-    columns, timed = {}, False
+    columns: dict[int, Column] = {}
+    timed = False
     for at in range(len(table.columns)):
         title = _cell(titles, at) or (f"column {at + 1}" if at else "X_Value")
         if title.lower() == "x_value":

@@ -11,10 +11,9 @@ import numpy as np
 
 from ..errors import EmgError, whole
 from . import binary, matlab, workbook
-from .devices import read_text_sources
+from .devices import read_text_file
 from .names import kind_of
 from .source import Kind, PartError, Source, check_size, listing
-from .text import read_text
 
 _UNPACK = "Unpack it, and read the recording inside."
 _EXPORT = "Export the recording as CSV from the program that wrote it."
@@ -116,7 +115,7 @@ def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[Source
     for starts, cause in _REFUSED.items():
         if head.startswith(starts):
             raise EmgError(cause)
-    return read_text_sources(read_text(path, encoding), decimal)
+    return read_text_file(path, decimal, encoding)
 
 
 def _choose(sources: list[Source], sheet: object, block: int | None, part: str | None, want: Kind) -> Source:

@@ -12,7 +12,7 @@ from . import names
 from .clock import from_counter, rises
 from .layout import Column, Layout, column_named
 from .table import Table
-from .text import to_number
+from .text import to_hertz, to_number
 
 _VALUE = r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d.,]*\d| \d{3})"
 _RATE = re.compile(
@@ -33,10 +33,8 @@ def stated_rate(rows: list[list[str]]) -> float | None:
     for line in (" ".join(row)[:1000] for row in rows):
         for before, value, after in _RATE.findall(line):
             kilo = "k" in (before + after).lower()
-            # '1,000 Hz' may be one or a thousand.
-            if kilo or not re.fullmatch(r"\d\d?[.,]\d{3}", value):
-                rates.add((to_number(value) or 0) * (1000 if kilo else 1))
-        rates.update(to_number("".join(found)) or 0 for found in _PER_SECOND.findall(line))
+            rates.add(1000 * (to_number(value) or 0) if kilo else to_hertz(value) or 0)
+        rates.update(to_hertz("".join(found)) or 0 for found in _PER_SECOND.findall(line))
         for before, value, after in _INTERVAL.findall(line):
             period = (to_number(value) or 0) * names.SECONDS.get(names.tidy_unit(before or after) or "", 0)
             rates.add(1 / period if period else 0)
@@ -61,8 +59,10 @@ def plain_layout(table: Table, format: str = "table") -> Layout:
             if used and at == used[-1] + 1 and at >= len(titles):
                 _blank_overlong_rows(table, at)
             continue
-        if at in table.texts and column.role != "time" and table.stamps(at) is not None:
+        if table.has_stamps(at):
             column.role = "time"
+        elif column.role == "time" and " " in names.words(title) and np.mean(np.diff(values[:999]) < 0) > 0.3:
+            column = Column(title, names.split_unit(title)[1])  # such as 'EMG time series'
         elif (names.is_counter(title) or (titles and not title)) and _counts(values, title):
             column.role = "counter"
         elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
@@ -84,10 +84,10 @@ def mark_counts(column: Column, values: Array) -> None:
 
 
 def _is_full(values: Array) -> bool:
-    return (
-        not np.isnan(values[[0, values.size // 2]]).any()
-        or np.mean(~np.isnan(values)) > 0.02 + 1 / values.size
-    )
+    """Whether a column holds a signal, and not a stray number or two."""
+    if not np.isnan(values[[0, values.size // 2]]).any():
+        return True
+    return bool(np.count_nonzero(~np.isnan(values)) > 0.02 * values.size + 1)
 
 
 def _counts(values: Array, title: str) -> bool:
@@ -115,8 +115,7 @@ def _blank_overlong_rows(table: Table, at: int) -> None:
     if overlong.any():
         table.columns[:] = [np.where(overlong, np.nan, values) for values in table.columns]
         table.doubts.append(
-            f"{overlong.sum()} row(s) have too many values and became gaps, "
-            f"the first being data row {overlong.argmax() + 1}."
+            f"{overlong.sum()} row(s) have too many values and became gaps, from data row {overlong.argmax() + 1}."
         )
 
 
@@ -131,7 +130,8 @@ def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str
         named = [at for at in used if at < len(row) and row[at]]
         telling = any(map(names.is_telling, row))
         if used and used[-1] >= len(row):
-            if used[-1] == len(row) and from_counter(table.columns[0], None) and not names.is_time(row[0]):
+            numbered = used[-1] == len(row) and from_counter(table.columns[0], None)
+            if numbered and (not names.is_time(row[0]) or rises(table.columns[1])):
                 return ["", *row], ["", *units]  # R gives its row numbers no name
             if telling and len(row) > 1 and len(used) > len(row):
                 raise EmgError(
@@ -179,7 +179,7 @@ def _is_field(row: list[str]) -> bool:
     if sum(map(bool, row)) > 2:
         return row[0].endswith((":", "="))
     keyed = re.match(r"[^:=]*[:=]", row[0]) and not names.is_telling(re.split("[:=]", row[0])[-1])
-    valued = len(row) > 1 and re.match(r"\d", row[1]) and not names.is_time(row[0])
+    valued = len(row) > 1 and re.match(r"\d", row[1]) and names.words(row[0]) and not names.is_time(row[0])
     return bool(keyed or valued or stated_rate([row]))
 
 

@@ -10,9 +10,11 @@ import numpy as np
 
 from ..recording import Array
 from . import names
-from .clock import Clock, from_counter, from_times
+from .clock import Clock, Indices, from_counter, from_times
 from .source import Channel, Kind, Source
 from .table import Table
+
+Rows = slice | Indices
 
 
 @dataclass
@@ -26,7 +28,7 @@ class Column:
 
 @dataclass
 class Layout:
-    """A header's meaning. `columns` is keyed by place in the table; a column that is not in it is left out."""
+    """A header's meaning. `columns` is keyed by place in the table; any other column is left out."""
 
     format: str
     columns: dict[int, Column]
@@ -56,33 +58,42 @@ def assemble(table: Table, layout: Layout) -> Source:
     counter = next((table.columns[at] for at, column in columns.items() if column.role == "counter"), None)
     channels = []
     for clocks, signals in groups:
-        found: dict[float | None, tuple[Clock, int]] = {}
+        found: dict[float | None, tuple[Clock, Rows]] = {}
         for at in signals:
             stated = columns[at].fs or layout.fs
             if stated not in found:
-                found[stated] = _clock(table, {c: columns[c] for c in clocks}, counter, stated, len(signals))
+                counted = None if counter is None else from_counter(counter, stated, len(signals))
+                # A device's counter is exact, and a computer's stamps are not.
+                exact = counted is not None and bool(stated)
+                units = {} if exact else {place: columns[place].unit for place in clocks}
+                found[stated] = _clock(table, units, signals, stated) or (
+                    counted or Clock(stated),
+                    slice(None),
+                )
             channels.append(_channel(table, at, columns[at], *found[stated]))
     return Source(layout.format, [channel for channel in channels if channel], layout.notes)
 
 
 def _clock(
-    table: Table, clocks: dict[int, Column], counter: Array | None, stated: float | None, n_channels: int
-) -> tuple[Clock, int]:
-    """The first sound clock among the time columns, and how many rows it covers."""
-    n_rows = table.columns[0].size
-    counted = None if counter is None else from_counter(counter, stated, n_channels)
-    if counted and (stated or not clocks):
-        return counted, n_rows  # a device's counter is exact, and a computer's stamps are not
-    tried = []
-    for at, column in clocks.items():
-        stamps = table.stamps(at)
-        times = table.columns[at] if stamps is None else stamps
-        end = _filled_length(times)
-        clock = from_times(times[:end], column.unit if stamps is None else "s", stated, n_channels)
+    table: Table, units: dict[int, str | None], signals: list[int], stated: float | None
+) -> tuple[Clock, Rows] | None:
+    """The first sound clock among the time columns, and the rows that it covers."""
+    tried: list[tuple[Clock, Rows]] = []
+    for at, unit in units.items():
+        times, unit = (table.stamps(at), "s") if table.has_stamps(at) else (table.columns[at], unit)
+        rows: Rows = slice(None)
+        unknown = np.isnan(times)
+        if unknown.any() and not unknown.all():
+            # An empty row is no sample, and rows past the last time are a footer or padding.
+            empty = np.logical_and.reduce([unknown, *(np.isnan(table.columns[place]) for place in signals)])
+            rows = np.flatnonzero(~empty[: _filled_length(times)])
+        clock = from_times(times[rows], unit, stated, len(signals))
+        if not clock.doubt and np.count_nonzero(unknown[rows]) > 0.05 * times.size:
+            clock.doubt = "Many cells of its time column hold no time, so they were filled in evenly."
         if clock.fs and not clock.doubt:
-            return clock, end or n_rows
-        tried.append((clock, end if clock.fs and end else n_rows))
-    return max(tried, key=lambda one: bool(one[0].fs), default=(Clock(stated), n_rows))
+            return clock, rows
+        tried.append((clock, rows if clock.fs else slice(None)))
+    return max(tried, key=lambda one: bool(one[0].fs), default=None)
 
 
 def _filled_length(values: Array) -> int:
@@ -92,11 +103,13 @@ def _filled_length(values: Array) -> int:
     return int(np.flatnonzero(~np.isnan(values)).max(initial=-1)) + 1
 
 
-def _channel(table: Table, at: int, column: Column, clock: Clock, n_rows: int) -> Channel | None:
-    values = table.columns[at][:n_rows]
+def _channel(table: Table, at: int, column: Column, clock: Clock, rows: Rows) -> Channel | None:
+    values = table.columns[at][rows]
     channel = Channel(column.name, values, clock.fs, column.unit, column.kind, clock.start_s)
     channel.doubts, channel.rate_doubt = list(table.doubts), clock.doubt
-    is_emg = names.kind_of(channel) == "emg"
+    if not isinstance(rows, slice) and (extra := _filled_length(table.columns[at]) - rows[-1] - 1) > 0:
+        channel.doubts.append(f"Its last {extra} row(s) have no time and were left out.")
+    is_emg = names.guess_kind(column.name) == "emg" and column.kind != "other"
     if at in table.texts:
         words = table.texts[at]
         n_numbers = np.count_nonzero(~np.isnan(values))
@@ -104,7 +117,8 @@ def _channel(table: Table, at: int, column: Column, clock: Clock, n_rows: int) -
             return None
         cell = words.iloc[0]
         shown = f" ({cell!r})" if re.fullmatch(r"\W*\d[^/]{0,16}|#.{3,8}", cell) else ""
-        where = f"{len(words)} cell(s) of {column.name!r} are not numbers, from data row {words.index[0] + 1}{shown}"
+        where = f"{len(words)} cell(s) of {column.name!r} are not numbers"
+        where += f", the first in data row {words.index[0] + 1}{shown}"
         if len(words) > max(2, 0.02 * n_numbers):
             channel.fault = f"{where}. Write them as plain numbers, such as -1234.5, or pass decimal=."
         else:

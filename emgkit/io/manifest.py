@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import EmgError
 from .formats import check_file, explained
 from .names import tidy_unit, words
-from .text import MISSING, SPACES, is_comment, read_text, split, to_number
+from .text import MISSING, SPACES, is_comment, read_text, split, to_hertz, to_number
 from .workbook import is_workbook, sheet_texts
 
 # Each column: the field or option that it fills, its other spellings, and the unit of its numbers.
@@ -98,7 +98,7 @@ def _field(title: str) -> str | None:
 
 def _entries(path: Path, lines: list[str], start: int, sep: str, places: dict[str, int]) -> list[Entry]:
     width = len(split(lines[start - 1], sep))
-    entries = []
+    entries: list[Entry] = []
     for row, line in enumerate(lines[start:], start + 1):
         cells = split(line, sep)
         if not any(cells) or is_comment(line):
@@ -131,9 +131,8 @@ def _value(field: str, cell: str, row: int) -> Any:
     unit = _COLUMNS[field][1]
     if unit:
         digits, written = re.split(r"\s*(?=[^\d\s.,+eE-]|$)", cell, maxsplit=1)
-        value = to_number(digits)
-        unsure = unit == "hz" and re.fullmatch(r"\d\d?[.,]\d{3}", digits)
-        if value is None or unsure or tidy_unit(written.lower()) not in (None, unit):
+        value = to_hertz(digits) if unit == "hz" else to_number(digits)
+        if value is None or tidy_unit(written.lower()) not in (None, unit):
             raise EmgError(f"In row {row}, {field} is {cell!r}. Write a plain number, such as 2.5 or 1000.")
         return value
     if field in ("trial", "block") and re.fullmatch(r"\d{1,9}([.,]0+)?", cell):

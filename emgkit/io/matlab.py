@@ -31,12 +31,9 @@ Fields = dict[str, Any]
 
 
 def is_matlab(head: bytes, path: Path) -> bool:
-    # MATLAB's save -ascii writes text under the same extension.
-    return (
-        head.startswith(b"MATLAB ")
-        and head[126:128] in (b"IM", b"MI")
-        or (path.suffix.lower() == ".mat" and (b"\0" in head or head.startswith(b"MATLAB")))
-    )
+    if path.suffix.lower() == ".mat":  # MATLAB's save -ascii writes text under the same extension
+        return b"\0" in head or head.startswith(b"MATLAB")
+    return head.startswith(b"MATLAB ") and head[126:128] in (b"IM", b"MI")
 
 
 def read_matlab(path: Path, head: bytes) -> list[Source]:
@@ -82,7 +79,10 @@ def _unpacked_size(path: Path, head: bytes) -> int:
 
 def channels_in(fields: Fields) -> list[Channel]:
     """The channels in nested variables, named by their labels or else by their path."""
-    return list(_walk(fields, "", {}))
+    found = list(_walk(fields, "", {}))
+    longest = max((channel.values.size for channel in found), default=0)
+    # Beside a recording, a vector of a few numbers is a setting.
+    return [channel for channel in found if channel.values.size >= min(20, longest / 10)]
 
 
 def _walk(fields: Fields, prefix: str, outer: dict[str, Array]) -> Iterator[Channel]:
@@ -90,7 +90,10 @@ def _walk(fields: Fields, prefix: str, outer: dict[str, Array]) -> Iterator[Chan
     rates = _rates(fields)
     for inner in fields.values():
         if isinstance(inner, dict) and not any(_is_signal(*item) for item in inner.items()):
-            rates = rates or _rates(inner)  # a struct of settings beside the data
+            # A struct of settings beside the data. There, a bare "freq" may be a filter's.
+            rates = rates or _rates(
+                {key: item for key, item in inner.items() if _RATE.search(names.words(key))}
+            )
     rates = rates or outer
     signals = {key: value for key, value in fields.items() if _is_signal(key, value)}
     for key, value in fields.items():
@@ -166,11 +169,12 @@ def _signal(fields: Fields, key: str, prefix: str, rates: Array | None, own: boo
     shared = _texts(fields, rf"{stem} units?|units? {stem}", 1)
     if names.guess_kind(key) in ("emg", None):
         shared = shared or _texts(fields, "units?", 1)
-    times = [_rows(value) + [name] for name, value in fields.items() if names.is_time(name) and _rows(value)]
+    times = [[*_rows(value), name] for name, value in fields.items() if names.is_time(name) and _rows(value)]
     first = 0
-    if count > 1 and not times and rows[0].dtype.kind == "f" and rises(rows[0]):
-        if names.is_time(labels[0]) if labels else not np.all(np.diff(rows[0]) == 1):
-            times, first = [[rows[0], labels[0] if labels else ""]], 1
+    if count > 1 and not times and rises(rows[0].astype(np.float64)):
+        # A matrix may carry its time, or its row numbers, in the first column.
+        numbers = np.all(np.diff(rows[0]) == 1) and not (labels and names.is_time(labels[0]))
+        times, first = [] if numbers else [[rows[0], labels[0] if labels else ""]], 1
     for n in range(first, count):
         values = rows[n].astype(np.float64)
         numbered = f"{prefix}{key} {n + 1}" if key else f"channel {n}"

@@ -24,6 +24,7 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _NO_UNIT = {"", "*", "-", "?", "n/a", "na", "none", "no_units", "unitless", "unknown"}
+_RELATIVE = {"%", "%mvc", "% mvc", "a.u.", "au"}
 _NOT_VOLTAGE = re.compile(r"[gn]|kg|[cm]?m|n[.· ]?m?m|k?hz|k?pa|°c|bpm|mmhg|cmh2o|\w*siemens?|.+/.+", re.I)
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
 
@@ -45,8 +46,9 @@ _MUSCLE = re.compile(
 _OTHER = re.compile(
     r"\b(acc[xyz]?|accel\w*|gyr\w*|mag[xyz]?|magnet\w*|ppg|ecg|ekg|eeg|eog|eda|gsr|bvp|resp|force|torque"
     r"|moment|pressure|temp|temperature|battery|status|trigger|sync|markers?|events?|label|class|stimulus"
-    r"|activity|velocity|vel|speed|load|weight|trial|repetition|comments?|digital)\b"
+    r"|velocity|vel|speed|comments?|digital)\b"
 )
+_PROTOCOL = re.compile(r"\b(activity|load|weight|trial|repetition|rep|id)\b")
 _PERSONAL = re.compile(
     r"\b(\w*name|patient|subject|participant|born|birth\w*|dob|d o b|operator|nom|nombre|geb\w+)\b"
 )
@@ -68,12 +70,16 @@ def tidy_unit(text: object) -> str | None:
 
 def is_unit(text: str) -> bool:
     unit = tidy_unit(text)
-    return unit is None or unit in _SPELLINGS or unit in ("%", "a.u.") or bool(_NOT_VOLTAGE.fullmatch(unit))
+    return (
+        unit is None or unit in _SPELLINGS or unit.lower() in _RELATIVE or bool(_NOT_VOLTAGE.fullmatch(unit))
+    )
 
 
 def split_unit(name: str) -> tuple[str, str | None]:
     """'EMG (mV)', 'emg_mV' or 'EMG / mV' as a name and a unit. 'EMG (left)' has no unit."""
-    name = unicodedata.normalize("NFKC", name).strip()
+    name = re.sub(
+        r"(?<![^\W_])([muμ])[ _](?=V\W*$)", r"\1", unicodedata.normalize("NFKC", name).strip(), flags=re.I
+    )
     if (match := _BRACKETS.fullmatch(name)) and is_unit(match[2]):
         return match[1], tidy_unit(match[2])
     match = re.fullmatch(r"(.*?)(?:[\s_/,.-]+(?:in\s)?|(?<=[a-z]{2})(?=[A-Z]))([^\s_/,.-]+)", name)
@@ -91,6 +97,8 @@ def time_unit(name: str) -> str | None:
 def is_time(name: str) -> bool:
     stem, unit = split_unit(name)
     bare = words(stem)
+    if len(bare) < 3 and re.search(r"\d", stem):
+        return False  # S1 and T2 are sensors
     return bool(_TIME.search(bare)) or _UNITS.get(bare) in SECONDS or (bare in ("x", "") and unit in SECONDS)
 
 
@@ -119,6 +127,8 @@ def guess_kind(name: str, unit: str | None = None) -> Kind | None:
         return "other" if unit in ("V", "mV", "uV", "counts") else "angle"
     if _EMG.search(text) or _MUSCLE.search(text):
         return "emg"
+    if _PROTOCOL.search(text):
+        return "other"
     return "angle" if unit is None and _JOINT.search(text) else None
 
 

@@ -7,72 +7,63 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from .header import stated_rate
 from .text import sample_lines
 
-_ARROW = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,:]\d+) *-> *|\[([\d :./-]+)\] *)")
-_VALUE = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf|ovf"
-_PAIR = re.compile(
-    rf"[\s,;|>\"]*([^\W\d][^:=,;|\t\"]{{0,40}}?)\s*[:=]\s*({_VALUE})"
-    r"(?: ?([muµ]?V|deg(?:rees)?|°|rad|[mu]?s)\b(?!\s*[:=])|°)?(?![\d:.])"
+_STAMP = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,:]\d+) *-> *|\[([\d :./-]+)\] *)")
+_READING = re.compile(
+    r"[\s,;|>\"]*(?:([^\W\d][^:=,;|\t\"]{0,40}?)\s*[:=][\s,;]*)?"
+    r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf|ovf)"
+    r"(?: ?([muµ]?V|deg(?:rees)?|°|rad|[mu]?s)(?![\w:=]))?(?![\d:.])"
 )
 
 
-def as_table_text(data: bytes) -> tuple[bytes, list[str]] | None:
+def as_table_text(data: bytes, decimal: str | None) -> tuple[bytes, list[str]] | None:
     """The log as a tab-separated table, with what was doubtful in it; None if it is no such log."""
     sampled = sample_lines(data)
-    if 2 * sum(bool(_ARROW.match(line) or _labelled(line)) for line in sampled) <= len(sampled):
+    stamped = 2 * sum(bool(_STAMP.match(line)) for line in sampled) > len(sampled)
+    labelled = [line for line in sampled if re.search(r"[^\d\s] *[:=]", line) and _readings(line)[1]]
+    # A short table under a long header of 'key: value' lines still ends in rows of its own.
+    if not stamped and (2 * len(labelled) <= len(sampled) or set(sampled[-2:]).isdisjoint(labelled)):
         return None
-    labelled = 2 * sum(bool(_labelled(_unstamp(line)[1])) for line in sampled) > len(sampled)
-    lines = Counter[str]()
-
-    def readings() -> Iterator[tuple[str, dict[str, str]]]:
-        lines.clear()
-        for raw in io.BytesIO(data):
-            stamp, rest = _unstamp(raw.decode())
-            found = _labelled(rest) if labelled else _bare(rest)
-            if found:
-                yield stamp, found
-            elif rest.strip() and lines["read"]:
-                lines["skipped"] += 1
-            lines["read"] += bool(found)
-
-    seen = Counter(label for _, found in readings() for label in found)
+    if decimal == ",":
+        data = re.sub(rb"(?<=\d),(?=\d)", b".", data)
+    seen = Counter(label for _, found in _lines(data) for label in found)
     # A banner's field, or a label that lost its start, is rare.
-    labels = [label for label, count in seen.items() if count > max(1, 0.02 * max(seen.values()))]
+    least = max(1, 0.02 * max(seen.values(), default=0))
+    labels = [label for label, count in seen.items() if count > least]
     if not labels:
         return None
-    rows = ["\t".join(["clock", *labels])]
+    titles = ["clock", *labels] if stamped else labels
+    rate = stated_rate([[line] for line in data[:4096].decode(errors="ignore").split("\n")[:40]])
+    rows = [f"# fs = {rate} Hz"] * bool(rate) + ["\t".join(titles)]
     row: dict[str, str] = {}
-    for stamp, found in readings():
-        found = {label: value for label, value in found.items() if label in labels}
-        lines["skipped"] += not found and len(rows) > 1
+    skipped = 0
+    for stamp, found in _lines(data):
+        found = {label: value for label, value in found.items() if seen[label] > least}
+        if not found:
+            skipped += bool(row)
+            continue
         if not row.keys().isdisjoint(found):  # channels may take a line each
-            rows.append("\t".join(row.get(label, "") for label in ["clock", *labels]))
+            rows.append("\t".join(row.get(title, "") for title in titles))
             row = {}
-        row = {"clock": stamp, **row, **found} if found else row
-    rows.append("\t".join(row.get(label, "") for label in ["clock", *labels]))
-    if not any(_ARROW.match(line) for line in sampled):
-        rows = [line.partition("\t")[2] for line in rows]
-    doubts = [f"{lines['skipped']} line(s) among its readings were skipped."] if lines["skipped"] else []
+        row = {"clock": stamp, **row, **found}
+    rows.append("\t".join(row.get(title, "") for title in titles))
+    doubts = [f"{skipped} line(s) among its readings were skipped."] if skipped else []
     return "\n".join(rows).encode() + b"\n", doubts
 
 
-def _unstamp(line: str) -> tuple[str, str]:
-    match = _ARROW.match(line)
-    return ((match[1] or match[2]), line[match.end() :]) if match else ("", line)
+def _lines(data: bytes) -> Iterator[tuple[str, dict[str, str]]]:
+    return (_readings(line.decode()) for line in io.BytesIO(data) if line.strip(b" \t\n,;"))
 
 
-def _labelled(line: str) -> dict[str, str]:
-    """The line's values by label; nothing unless the whole line is such pairs."""
-    found, end = {}, 0
-    while match := _PAIR.match(line, end):
-        found[f"{match[1]} ({match[3]})" if match[3] else match[1]] = match[2]
+def _readings(line: str) -> tuple[str, dict[str, str]]:
+    """A line's time stamp, and its values by label; no values if a number in it cannot be placed."""
+    stamp = _STAMP.match(line)
+    end = stamp.end() if stamp else 0
+    found: dict[str, str] = {}
+    while match := _READING.match(line, end):
+        label = match[1] if match[1] and match[1] not in found else f"column {len(found) + 1}"
+        found[f"{label} ({match[3]})" if match[3] else label] = match[2]
         end = match.end()
-    return {} if line[end:].strip(' ,;|"\t\n') else found
-
-
-def _bare(line: str) -> dict[str, str]:
-    cells = re.findall(r"[^\s,;|]+", line)
-    if not all(re.fullmatch(_VALUE, cell) for cell in cells):
-        return {}
-    return {f"column {n}": cell for n, cell in enumerate(cells, 1)}
+    return (stamp[1] or stamp[2] if stamp else ""), ({} if re.search(r"\d", line[end:]) else found)

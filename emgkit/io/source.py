@@ -53,7 +53,7 @@ class Source:
     @property
     def part(self) -> str:
         """This part's entry in `parts`."""
-        return ", ".join(filter(None, [self.sheet, self.block and f"block {self.block}"]))
+        return ", ".join(filter(None, [self.sheet, f"block {self.block}" if self.block else None]))
 
 
 class PartError(EmgError):
@@ -73,7 +73,7 @@ def check_size(*, n_bytes: int = 0, n_values: int = 0) -> None:
     mend = "Export fewer channels or a shorter stretch."
     if n_bytes > MAX_BYTES:
         raise EmgError(
-            f"It is too large: {n_bytes / 1e9:.1f} GB of data, and the limit is {MAX_BYTES / 1e9:g} GB. {mend}"
+            f"It is too large: {n_bytes / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:g} GB. {mend}"
         )
     if n_values > MAX_VALUES:
         raise EmgError(f"It is too large: {n_values:,} values, and the limit is {MAX_VALUES:,}. {mend}")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import io
+import mmap
 import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,9 +18,13 @@ from ..errors import EmgError
 from ..recording import Array
 from .names import is_telling
 from .source import MAX_CHANNELS, NoTableError, check_size
-from .text import MISSING, NUMBER, SPACES, STAMP, Dialect, is_comment, sniff, split
+from .text import GROUPED, MISSING, NUMBER, SPACES, STAMP, Dialect, is_comment, plain_lines, sniff, split
 
+_HEAD_BYTES = 65_536
 _MAX_HEADER_LINES = 20_000
+_NEARLY_NUMBER = re.compile(
+    r"(?:[a-z]+\.? |[(~<>])?[-+]?[\d.,]+(?:[eE][-+]?\d+)?[)*?-]?|#[A-Z/0]+[!?]?|(?i:nan)"
+)
 _NUMERIC_BYTES = b'0123456789eE+-.,;|" \t\n'
 
 
@@ -35,11 +41,12 @@ class Table:
     texts: dict[int, pd.Series]
     doubts: list[str] = field(default_factory=list)
 
-    def stamps(self, at: int) -> Array | None:
-        """A column of clock times in seconds, or None if it is something else."""
-        cells = self.texts.get(at)
-        if cells is None or not STAMP.fullmatch(cells.iloc[len(cells) // 2]):
-            return None
+    def has_stamps(self, at: int) -> bool:
+        return at in self.texts and _are_stamps(self.texts[at])
+
+    def stamps(self, at: int) -> Array:
+        """A column of clock times, in seconds."""
+        cells = self.texts[at]
         hours, minutes, seconds, half = cells.str.extract(STAMP).T.to_numpy()
         period = 3600 if pd.isna(hours).all() else 86400 if pd.isna(half).all() else 43200
         seconds = pd.Series(seconds).str.replace(r"[,:]", ".", regex=True).to_numpy(float)
@@ -50,16 +57,51 @@ class Table:
         return times
 
 
+def _are_stamps(cells: pd.Series) -> bool:
+    return bool(STAMP.fullmatch(cells.iloc[len(cells) // 2]))
+
+
 def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
+    """Every block of a text, however untidy."""
     dialect = sniff(data, decimal)
-    header, start = _find_data(data, 0, dialect)
+    header, start = _find_header(data, dialect)
     if start is None:
-        raise NoTableError(
-            "It has no rows of numbers. Check that it is the recording, and export it again as CSV."
-        )
-    header, start = _settle_first_rows(data, header, start, dialect)
-    table = _read_clean(data, header, start, dialect)
-    return [table] if table else list(_read_untidy(data, header, start, dialect))
+        raise NoTableError("It has no rows of numbers. Check that it is the recording, and export it as CSV.")
+    return list(_read_blocks(data, header, start, dialect))
+
+
+def read_even_table(path: Path, decimal: str | None = None) -> Table | None:
+    """The quick way: pandas reads the file itself, on several cores. None unless it is even all the way down."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        head = plain_lines(data[:_HEAD_BYTES])
+        if not head or data.find(b"\0") >= 0:
+            return None
+        dialect = sniff(data, decimal)
+        header, start = _find_header(head, dialect)
+        tail = data[-_HEAD_BYTES:]
+        if start is None or any(line.count('"') % 2 for line in header) or _cut_short(tail, dialect):
+            return None
+        first = _text(next(_lines(head, start))[1])
+        cells = split(first, dialect.sep)
+        numeric = [at for at, cell in enumerate(cells) if NUMBER.fullmatch(cell)]
+        # In a column of text, a stray quotation mark would swallow rows unnoticed.
+        quoted = len(numeric) < len(cells) and data.find(b'"', start) >= 0
+        logged = re.search(r"[^\d\s] *[:=]|->|^\[", first)  # a serial log's labels or time stamps
+        n_rows = len(data) * tail.count(b"\n") // len(tail)  # about
+    if quoted or logged or not numeric:
+        return None
+    skipped = head.count(b"\n", 0, start)
+    try:
+        frame = _parse(str(path.resolve()), n_rows, len(cells), dialect, skipped)
+    except pd.errors.ParserError:
+        return None
+    if any(frame[at].dtype.kind not in "fiu" for at in numeric):
+        return None
+    table = _as_table(frame, header, dialect, [])
+    # Rows with no number are comments or spacing, and between spaces an empty cell shifts the others.
+    unfilled = np.flatnonzero(np.isnan(table.columns[numeric[-1]]))
+    empty = np.logical_and.reduce([np.isnan(table.columns[at][unfilled]) for at in numeric])
+    return None if empty.any() or (unfilled.size and dialect.sep == SPACES) else table
 
 
 def _lines(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
@@ -71,7 +113,7 @@ def _lines(data: bytes, start: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _text(line: bytes) -> str:
-    return line.decode().rstrip("\n")
+    return line.decode(errors="ignore").rstrip("\r\n")
 
 
 def _count_numbers(line: str, sep: str) -> int:
@@ -101,51 +143,41 @@ def _find_data(data: bytes, start: int, dialect: Dialect) -> tuple[list[str], in
     return above, None
 
 
-def _settle_first_rows(data: bytes, header: list[str], start: int, dialect: Dialect) -> tuple[list[str], int]:
-    """Tell numbers that name columns from data, and first rows with a spoiled cell from the header."""
+def _find_header(data: bytes, dialect: Dialect) -> tuple[list[str], int | None]:
+    """The first header. Numbers that name columns belong to it; first rows with a spoiled cell do not."""
+    header, start = _find_data(data, 0, dialect)
+    if start is None:
+        return header, None
     first, *rest = (_text(line) for _, line in islice(_lines(data, start), 2))
     cells = [cell for cell in split(first, dialect.sep) if cell]
     counts = len(cells) > 1 and cells in ([str(n + base) for n in range(len(cells))] for base in (0, 1))
     if not header and counts and rest and rest[0].count(dialect.decimal) >= len(cells):
         return [first], start + len(first.encode()) + 1
-    keep = len(header)
-    while keep and dialect.classify(header[keep - 1]) == "mixed":
-        keep -= 1
-    spoiled = [[cell for cell in split(line, dialect.sep) if cell] for line in header[keep:]]
-    names = [cell for cell in split(header[keep - 1], dialect.sep) if cell] if keep else []
-    if spoiled and all(len(row) == len(names) == len(cells) and not is_telling(row[0]) for row in spoiled):
-        return header[:keep], data.rfind(header[keep].encode(), 0, start)
+    while header and _is_spoiled(header[-1], len(cells), dialect):
+        start = data.rfind(header[-1].encode(), 0, start)
+        header = header[:-1]
     return header, start
 
 
-def _read_clean(data: bytes, header: list[str], start: int, dialect: Dialect) -> Table | None:
-    """Read a table that is even all the way down in one pass of pandas; None if it is not."""
-    first = _text(next(_lines(data, start))[1])
-    cells = split(first, dialect.sep)
-    if not data.endswith(b"\n") and _cut_short(data, len(data), dialect):
-        return None
-    n_rows = data.count(b"\n", start) + (not data.endswith(b"\n"))
-    try:
-        frame = _parse(data, start, n_rows, len(cells), dialect)
-    except pd.errors.ParserError:
-        return None
-    numeric = [frame[at] for at, cell in enumerate(cells) if NUMBER.fullmatch(cell)]
-    if len(frame) != n_rows or not numeric or any(column.dtype.kind not in "fiu" for column in numeric):
-        return None
-    if np.isnan(numeric[-1 if dialect.sep == SPACES else 0].to_numpy()).any():
-        return None
-    return _as_table(frame, header, dialect, [])
+def _is_spoiled(line: str, n_cells: int, dialect: Dialect) -> bool:
+    """Whether a line is a row of data but for cells such as '#DIV/0!', '(0.5)' or 'about 0.5'."""
+    cells = [cell for cell in split(line, dialect.sep) if cell]
+    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
+    near = [cell for cell in cells if _NEARLY_NUMBER.fullmatch(cell) and not is_telling(cell)]
+    return bool(numbers) and len(near) == len(cells) == n_cells
 
 
-def _cut_short(data: bytes, end: int, dialect: Dialect) -> bool:
-    """Whether the line that ends at `end` has fewer cells than the line above fills."""
-    last = data.rfind(b"\n", 0, end)
-    above = split(_text(data[data.rfind(b"\n", 0, max(last, 0)) + 1 : last + 1]), dialect.sep)
+def _cut_short(data: bytes, dialect: Dialect) -> bool:
+    """Whether the text stops in mid-line, with fewer cells than the line above fills."""
+    if data.endswith(b"\n"):
+        return False
+    lines = [b"", *data[-_HEAD_BYTES:].splitlines()]
+    above, last = (split(_text(line), dialect.sep) for line in lines[-2:])
     filled = max((at for at, cell in enumerate(above) if NUMBER.fullmatch(cell)), default=0)
-    return len(split(_text(data[last + 1 : end]), dialect.sep)) <= filled
+    return any(last) and len(last) <= filled
 
 
-def _read_untidy(data: bytes, header: list[str], start: int | None, dialect: Dialect) -> Iterator[Table]:
+def _read_blocks(data: bytes, header: list[str], start: int | None, dialect: Dialect) -> Iterator[Table]:
     """Go line by line: drop comments and footers, and start a new table at each new header."""
     block = _Block(header, dialect)
     while start is not None:
@@ -153,7 +185,7 @@ def _read_untidy(data: bytes, header: list[str], start: int | None, dialect: Dia
             odd = line.translate(None, _NUMERIC_BYTES)
             if odd and dialect.classify(_text(line)) in ("mixed", "text"):
                 break
-            if not line.endswith(b"\n") and _cut_short(data, at + len(line), dialect):
+            if not line.endswith(b"\n") and _cut_short(data, dialect):
                 block.doubts.append("Its last line is cut short and was left out.")
             else:
                 block.add(line)
@@ -233,10 +265,10 @@ class _Block:
             )
         if self.short:
             self.doubts.append(
-                f"{len(self.short)} row(s) lack a value and became gaps, the first being data row {self.short[0]}."
+                f"{len(self.short)} row(s) lack a value and became gaps, from data row {self.short[0]}."
             )
         try:
-            frame = _parse(self.body.getvalue(), 0, self.n_rows, max(self.width, 1), self.dialect)
+            frame = _parse(io.BytesIO(self.body.getvalue()), self.n_rows, max(self.width, 1), self.dialect)
         except pd.errors.ParserError:
             raise EmgError("Its quotation marks do not pair up. Remove them, or export it again.") from None
         return _as_table(frame, self.header, self.dialect, self.doubts)
@@ -249,22 +281,24 @@ def _sideways() -> EmgError:
     )
 
 
-def _parse(data: bytes, start: int, n_rows: int, width: int, dialect: Dialect) -> pd.DataFrame:
+def _parse(
+    file: str | io.BytesIO, n_rows: int, width: int, dialect: Dialect, skipped: int = 0
+) -> pd.DataFrame:
     if width > MAX_CHANNELS or (width > 50 and n_rows < 4):
         raise _sideways()
     check_size(n_values=n_rows * width)
-    stream = io.BytesIO(data)
-    stream.seek(start)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         return pd.read_csv(
-            stream,
+            file,
             sep=r"\s+" if dialect.sep == SPACES else dialect.sep,
             header=None,
             names=range(width),
+            skiprows=skipped,
             decimal=dialect.decimal,
             skipinitialspace=True,
-            na_values=MISSING,
+            compression=None,
+            encoding_errors="replace",
         )
 
 
@@ -277,20 +311,23 @@ def _as_table(frame: pd.DataFrame, header: list[str], dialect: Dialect, doubts: 
         filled = cells.dropna()
         written = filled.astype(str).str.strip()
         values = np.full(len(frame), np.nan)
-        if len(written) and not STAMP.fullmatch(written.iloc[len(written) // 2]):
+        if len(written) and not _are_stamps(written):
             values[filled.index] = _to_numbers(filled, written, dialect)
         columns.append(values)
         words = written[np.isnan(values[filled.index]) & ~written.isin(MISSING)]
         if len(words):
             texts[at] = words
-    return Table(header, [split(line, dialect.sep) for line in header], columns, texts, doubts)
+    return Table(
+        header, [split(line, dialect.sep) for line in header], columns, texts, [*dialect.doubts, *doubts]
+    )
 
 
 def _to_numbers(cells: pd.Series, written: pd.Series, dialect: Dialect) -> Array:
     """Convert a column that pandas left as text. Chunks that it did convert are numbers already."""
     if dialect.thousands:
         written = written.str.replace(rf"(?<=\d)[{dialect.thousands} '](?=\d{{3}}(?!\d))", "", regex=True)
-    if dialect.decimal == ",":
+    commas = written[written.str.fullmatch(r"[-+]?\d*,\d+(?:[eE][-+]?\d+)?")]
+    if dialect.decimal == "," or not commas.str.fullmatch(GROUPED).all():
         written = written.str.replace(",", ".")
     converted = cells.map(lambda cell: isinstance(cell, float))
     return pd.to_numeric(written.astype(object).mask(converted, cells), errors="coerce").to_numpy(np.float64)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import csv
+import mmap
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -41,6 +42,8 @@ STAMP = re.compile(
     re.ASCII,
 )
 
+GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -61,16 +64,13 @@ def read_text(path: Path, encoding: str | None = None) -> bytes:
     start = head.rstrip(b"\0")
     if not encoding and len(_CONTROL.findall(start)) >= 0.05 * len(start):
         raise EmgError(
-            "It is neither text nor a known binary format (Excel, WAV, EDF, BDF, C3D, Biopac, MATLAB, NumPy). "
+            "It is neither text nor a known format (Excel, WAV, EDF, BDF, C3D, Biopac, MATLAB, NumPy). "
             "Export the recording as CSV from the device's software."
         )
     data = path.read_bytes()
-    if encoding or not data.isascii():
-        text = _decode(data, encoding)
-        data = text.replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ").encode(errors="replace")
+    data = _as_utf8(data, encoding)
     if b"\r" in data:
-        data = data.replace(b"\r", b"" if data.count(b"\r") == data.count(b"\r\n") else b"\n")
-        data = data.replace(b"\n\n", b"\n") if b"\n\n" in data else data
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\0\x1a")  # loggers pad their last block
     if (hole := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, hole) + 1
@@ -78,6 +78,19 @@ def read_text(path: Path, encoding: str | None = None) -> bytes:
             f"It is damaged: line {line} holds zero bytes. Delete that line, or copy the file again."
         )
     return data
+
+
+def plain_lines(head: bytes) -> bytes:
+    """The whole lines at a file's start, as `read_text` gives them; none if it needs more than a code page."""
+    lines = head[: head.rfind(b"\n") + 1].replace(b"\r\n", b"\n")
+    return b"" if b"\r" in lines or _CONTROL.search(lines, 0, 1024) else _as_utf8(lines, None)
+
+
+def _as_utf8(data: bytes, encoding: str | None) -> bytes:
+    if not encoding and data.isascii():
+        return data
+    text = _decode(data, encoding).replace("\ufeff", "").replace("\u2212", "-").replace("\xa0", " ")
+    return text.encode(errors="replace")
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -121,19 +134,26 @@ def to_number(cell: str) -> float | None:
         return None
 
 
+def to_hertz(cell: object) -> float | None:
+    """A header's sampling rate. None for '2,000' or '2.000', which may be two or two thousand."""
+    value = None if re.fullmatch(r"\d\d?[.,]\d{3}", str(cell)) else to_number(str(cell))
+    return value if value and 0 < value < 1e9 else None
+
+
 def is_comment(line: str) -> bool:
     return line.lstrip(' "').startswith(("#", "%", "//", "```")) and not re.match(r"#[A-Z/0]+[!?]|#N/A", line)
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """`numeric` holds the columns where text is out of place; `filled` is the usual count of numbers a row."""
+    """`numeric` holds the columns where text is out of place; a row usually has `filled` numbers."""
 
     sep: str
     decimal: str
     thousands: str | None
     numeric: frozenset[int]
     filled: int
+    doubts: tuple[str, ...]
 
     def classify(self, line: str) -> LineKind:
         cells = split(line, self.sep)
@@ -150,7 +170,7 @@ class Dialect:
         return "data" if self.numeric.isdisjoint(words) else "mixed"
 
 
-def sample_lines(data: bytes) -> list[str]:
+def sample_lines(data: bytes | mmap.mmap) -> list[str]:
     """Lines from all over the text, so that no header, however long, outvotes the data."""
     starts = {
         data.rfind(b"\n", 0, len(data) * step // _SAMPLED_LINES) + 1 for step in range(1, _SAMPLED_LINES + 1)
@@ -161,13 +181,15 @@ def sample_lines(data: bytes) -> list[str]:
         lines.append(
             data[start : min(end if end >= 0 else len(data), start + 100_000)].decode(errors="ignore")
         )
-    return [line for line in lines if re.search(r"\d", line) and not is_comment(line)]
+    return [line.partition("\r")[0] for line in lines if re.search(r"\d", line) and not is_comment(line)]
 
 
-def sniff(data: bytes, decimal: str | None = None) -> Dialect:
+def sniff(data: bytes | mmap.mmap, decimal: str | None = None) -> Dialect:
     """Find the separator and the decimal mark from the numbers themselves: `sep=` lines outlive re-saving."""
     lines = sample_lines(data)
-    lines = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)] or lines
+    wordless = [line for line in lines if not re.search(r"[^\W\d_]{2}", line)]
+    if 3 * len(wordless) > len(lines) or wordless[-1:] == lines[-1:]:
+        lines = wordless
     sep = _separator(lines, data[:4096].decode(errors="ignore"), decimal)
     rows = [split(line, sep) for line in lines]
     numbers: dict[int, list[str]] = {}
@@ -180,12 +202,18 @@ def sniff(data: bytes, decimal: str | None = None) -> Dialect:
         numeric.add(0)
     filled = round(sum(map(len, numbers.values())) / max(1, len(rows)))
     thousands = {".": ",", ",": "."}[decimal] if decimal else None
-    return Dialect(sep, decimal or _decimal_mark(numbers), thousands, frozenset(numeric), filled)
+    mark = decimal or _decimal_mark(numbers)
+    doubts: tuple[str, ...] = ()
+    marked = [cell for cells in numbers.values() for cell in cells if "," in cell]
+    if not decimal and marked and all(GROUPED.fullmatch(cell) for cell in marked):
+        doubts = (f"The comma in {marked[0]!r} may also group thousands. Settle it with decimal=',' or '.'.",)
+    return Dialect(sep, mark, thousands, frozenset(numeric), filled, doubts)
 
 
 def _separator(lines: list[str], head: str, decimal: str | None) -> str:
     def most(pattern: str) -> bool:
-        return sum(bool(re.search(pattern, line)) for line in unquoted) > len(lines) / 2
+        search = re.compile(pattern).search
+        return sum(bool(search(line)) for line in unquoted) > len(lines) / 2
 
     unquoted = [re.sub(r'"[^"]*"', "0", line) for line in lines]
     if most(r",\t") and not most(r"[^,]\t"):
@@ -193,12 +221,19 @@ def _separator(lines: list[str], head: str, decimal: str | None) -> str:
     for sep in ";\t|":
         if most(re.escape(sep)):
             # Tabs may only pad numbers that spaces separate.
-            return SPACES if sep == "\t" and most(r"^[^:]*\d +[-+]?\d[^:]*$") else sep
+            return SPACES if sep == "\t" and most(r"\d +[-+]?(?!\d{3}\b)\d") and not most(":") else sep
     if not most(","):
         return SPACES if most(r"\S +[-+.]?\d|\d +\S") else ","
-    if most(r"^ *(?:[-+]?[\d:]+(?:,\d+)?(?:[eE][-+]?\d+)? +)+[-+]?\d+(?:,\d+)?(?:[eE][-+]?\d+)? *$"):
+    if sum(map(_spaced_with_decimal_commas, unquoted)) > len(lines) / 2:
         return SPACES
     return ";" if _one_column(unquoted, head, decimal) else ","
+
+
+def _spaced_with_decimal_commas(line: str) -> bool:
+    cells = line.split()
+    marked = [cell for cell in cells if "," in cell and not STAMP.fullmatch(cell)]
+    numbers = all(re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", cell) for cell in marked)
+    return len(cells) > 1 and bool(marked) and numbers
 
 
 def _one_column(lines: list[str], head: str, decimal: str | None) -> bool:

@@ -1,4 +1,4 @@
-"""Calls one compiled library on one file. `isolate` runs this as a script, so it imports nothing of emgkit.
+"""Calls one library on one file. `isolate` runs this as a script, so it imports nothing of emgkit.
 
 It writes a line of JSON, then each array that the JSON refers to, in the .npy format.
 """
@@ -68,6 +68,23 @@ def c3d(path: str, most: int) -> dict[str, Any]:
     }
 
 
+def acq(path: str, most: int) -> dict[str, Any]:
+    import bioread
+
+    headers = bioread.read_headers(path)
+    count = sum(channel.point_count for channel in headers.channels)
+    if not headers.is_compressed and 2 * count > os.path.getsize(path):
+        raise EOFError
+    if count > most:
+        raise TooLargeError(count)
+    channels = [
+        {"name": one.name, "values": one.data, "fs": one.samples_per_second, "unit": one.units}
+        for one in bioread.read(path).channels
+        if one.point_count > 1
+    ]
+    return {"channels": channels}
+
+
 def mat5(path: str, most: int) -> dict[str, Any]:
     import scipy.io
 
@@ -81,7 +98,7 @@ def mat73(path: str, most: int) -> dict[str, Any]:
     import h5py
     import pymatreader
 
-    sizes = []
+    sizes: list[int] = []
 
     def measure(name: str, link: object) -> None:
         item = file[name] if isinstance(link, h5py.HardLink) else None
@@ -126,12 +143,13 @@ def main(job: str, path: str, most: str, memory: str) -> None:
     os.dup2(2, 1)  # a library's printing must not mix with the result
     arrays: list[Any] = []
     try:
-        reader = {"workbook": workbook, "c3d": c3d, "mat5": mat5, "mat73": mat73}[job]
+        reader = {"workbook": workbook, "c3d": c3d, "acq": acq, "mat5": mat5, "mat73": mat73}[job]
         reply = {"result": _plain(reader(path, int(most)), arrays), "arrays": len(arrays)}
     except TooLargeError as error:
         reply = {"values": int(error.args[0])}
     except Exception as error:
-        reply = {"failure": type(error).__name__}
+        # calamine refuses a sheet whose few cells lie very far apart.
+        reply = {"failure": "MemoryError" if "limit exceeded" in str(error) else type(error).__name__}
     with out:
         out.write(json.dumps(reply).encode() + b"\n")
         for array in arrays[: reply.get("arrays", 0)]:
