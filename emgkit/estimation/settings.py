@@ -13,9 +13,9 @@ import numpy as np
 from ..errors import EmgError, angle_range, number
 from ..files import PathLike, read_stored, stored_text, write
 from ..signal.features import Feature
+from ..units import microvolts
 
 FORMAT_VERSION = 1
-_VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6, "µv": 1e-6, "μv": 1e-6, "nv": 1e-9}
 _AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\W\d][\w ]*?)\s*")
 
 
@@ -32,8 +32,8 @@ def threshold_level(feature: Feature, threshold: float | str | None, rms: float,
     if not isinstance(threshold, str):
         return ((feature.threshold if threshold is None else threshold) * rms) ** feature.power
     amount, given = split_threshold(threshold)
-    if given.lower() in _VOLTS and (unit or "").lower() in _VOLTS:
-        amount *= _VOLTS[given.lower()] / _VOLTS[(unit or "").lower()]
+    if (source := microvolts(given)) and (target := microvolts(unit)):
+        amount *= source / target
     elif given.lower() not in [(unit or "").lower(), *(unit or "").lower().split()]:
         raise EmgError(
             f"The threshold is in {given}, but the recording is in {unit or 'an unknown unit'}. "

@@ -1,0 +1,134 @@
+"""The committees of regressors inside AngleModel, and the varied copies of the data that they learn from."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.neural_network import MLPRegressor
+
+from ..recording import Array
+from .frontend import GeneralView, PersonalView
+
+Trial = tuple[Array, Array]  # descriptors, and the angle (NaN where it is unknown)
+COVERAGE = 0.9
+_POOL = 80_000  # rows of varied copies to draw from
+_MOST_COPIES = 24
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What an expert sees, and how far its training copies stray from the recordings."""
+
+    view: Callable[[], Callable[[Array], Array]]
+    gain: float  # SD of the log amplitude's shift
+    shift: float  # SD of the whole spectrum's shift, in SDs of each descriptor
+    scatter: float  # the same, for each descriptor by itself
+    stretch: float  # SD of the relative change in each descriptor's swing
+    members: int
+
+
+PERSONAL = Recipe(PersonalView, gain=0.3, shift=0.1, scatter=0.15, stretch=0.1, members=5)
+GENERAL = Recipe(GeneralView, gain=0.0, shift=0.6, scatter=0.5, stretch=0.2, members=3)
+
+
+@dataclass(frozen=True)
+class Network:
+    """A trained network as plain arrays, which can be stored without pickle."""
+
+    weights: list[Array]
+    biases: list[Array]
+
+    def predict(self, z: Array) -> Array:
+        for weight, bias in zip(self.weights[:-1], self.biases[:-1], strict=True):
+            z = np.maximum(z @ weight + bias, 0)
+        return (z @ self.weights[-1] + self.biases[-1])[:, 0]
+
+
+@dataclass(frozen=True)
+class Expert:
+    centre: Array
+    scale: Array
+    members: list[Any]
+    margin: float  # the error that held-out windows stayed within, COVERAGE of the time
+
+    def predict(self, inputs: Array) -> Array:
+        z = _standard(inputs, self.centre, self.scale)
+        return np.mean([np.ravel(member.predict(z)) for member in self.members], axis=0)
+
+    def to_json(self) -> dict[str, Any]:
+        members = [{name: [a.tolist() for a in arrays] for name, arrays in vars(m).items()} for m in self.members]
+        return {**vars(self), "centre": self.centre.tolist(), "scale": self.scale.tolist(), "members": members}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> Expert:
+        members = [
+            Network(*([np.array(a, float) for a in member[name]] for name in ("weights", "biases")))
+            for member in stored["members"]
+        ]
+        return cls(np.array(stored["centre"], float), np.array(stored["scale"], float), members, float(stored["margin"]))
+
+
+def _standard(inputs: Array, centre: Array, scale: Array) -> Array:
+    return np.clip((inputs - centre) / scale, -5, 5)  # a regressor knows nothing further out
+
+
+def _varied(rows: Array, recipe: Recipe, spread: Array, rng: np.random.Generator) -> tuple[Array, NDArray[np.intp]]:
+    """The trial as it might be on another day: at another speed, gain and spectrum. Also the windows used."""
+    picked = np.arange(0, len(rows), np.exp(rng.uniform(-0.3, 0.3))).astype(np.intp).clip(max=len(rows) - 1)
+    rows = rows[picked]
+    offset = spread * (recipe.shift * rng.normal() + recipe.scatter * rng.normal(size=spread.size))
+    swing = np.full(spread.size, recipe.stretch * rng.normal())
+    offset[0], swing[0] = recipe.gain * rng.normal(), recipe.stretch * rng.normal()
+    return rows + offset + swing * (rows - rows.mean(axis=0)), picked
+
+
+def _member(regressor: Any, z: Array, y: Array, seed: int) -> Any:
+    if regressor is not None:
+        member = clone(regressor)
+        unseeded = [key for key, value in member.get_params().items() if key.endswith("random_state") and value is None]
+        return member.set_params(**dict.fromkeys(unseeded, seed)).fit(z, y)
+    network = MLPRegressor(
+        hidden_layer_sizes=(64, 32), alpha=0.2, batch_size=min(256, y.size), random_state=seed, warm_start=True
+    )
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # the epochs are few on purpose
+        for rate, epochs in ((0.004, 8), (0.0005, 2)):  # the slow finish settles the weights
+            network.set_params(learning_rate_init=rate, max_iter=epochs).fit(z.astype("f4"), y.astype("f4"))
+    return Network([w.astype(float) for w in network.coefs_], [b.astype(float) for b in network.intercepts_])
+
+
+def train(recipe: Recipe, trials: Sequence[Trial], regressor: Any, rng: np.random.Generator) -> Expert:
+    """Each member leaves out one fold: whole trials where there are enough, else stretches of time.
+
+    Its errors on that fold are honest, and set the error band at no further cost.
+    """
+    folds, draws = (recipe.members, 20_000) if regressor is None else (3, 4_000)
+    spread = np.vstack([rows for rows, _ in trials]).std(axis=0)
+    copies = int(np.clip(_POOL / sum(angle.size for _, angle in trials), 2, _MOST_COPIES))
+    pool = []
+    for number, (rows, angle) in zip(rng.permutation(len(trials)), trials, strict=True):
+        known = ~np.isnan(angle)
+        fold = np.full(angle.size, number % folds)
+        if len(trials) < folds:
+            fold = (np.cumsum(known) - 1) * folds // known.sum()
+        for copy in range(copies):
+            varied, picked = _varied(rows, recipe, spread, rng) if copy else (rows, np.arange(angle.size))
+            columns = recipe.view()(varied), angle[picked], fold[picked], np.full(picked.size, copy)
+            pool.append([column[known[picked]] for column in columns])
+    inputs, y, fold, copy_of = (np.concatenate(column) for column in zip(*pool, strict=True))
+    centre, scale = inputs.mean(axis=0), np.maximum(inputs.std(axis=0), 1e-9)
+    z, members, errors = _standard(inputs, centre, scale), [], []
+    # The general expert is for other people, so it is judged on the varied copies.
+    judged = (copy_of == 0) if recipe is PERSONAL else (copy_of == 1)
+    for left_out in range(folds):
+        drawn = rng.choice(np.flatnonzero(fold != left_out), draws)
+        members.append(_member(regressor, z[drawn], y[drawn], int(rng.integers(2**31))))
+        test = judged & (fold == left_out)
+        errors.append(np.abs(np.ravel(members[-1].predict(z[test])) - y[test]))
+    return Expert(centre, scale, members, float(np.quantile(np.concatenate(errors), COVERAGE)))

@@ -1,0 +1,126 @@
+"""The time-delay network of study 2."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from sklearn.neural_network import MLPRegressor
+from threadpoolctl import threadpool_limits
+
+from .. import units
+from ..errors import EmgError, warn, whole
+from ..recording import Array, Recording, as_list, one, require
+from ..signal.features import lookup
+from .direct import Prepared
+from .estimate import Estimate
+from .settings import Settings
+
+_MOST_ROWS = 8000
+
+
+class TimeDelayNet:
+    """A feature and its last few values in, one sigmoid hidden layer, and an angle within the trained range out.
+
+    feature, window_ms, threshold: as in `estimate_angle`. A threshold in multiples of the RMS uses each
+        whole recording, so it is offline; one such as "0.1 mV" is not. The paper's 100 samples are 50 ms.
+    delays: how many earlier windows it sees besides the present one.
+    hidden: units in the hidden layer.
+    epochs: passes of back-propagation over the training windows.
+
+    After `fit`, `training_curve` holds the RMSE on the training windows after each epoch, in degrees.
+    """
+
+    def __init__(
+        self,
+        *,
+        feature: str = "SSC",
+        window_ms: float = 50,
+        threshold: float | str | None = None,
+        delays: int = 5,
+        hidden: int = 10,
+        epochs: int = 60,
+        seed: int = 0,
+    ) -> None:
+        self._settings = Settings(feature, window_ms, threshold=threshold)
+        self._feature = lookup(feature)
+        self._delays, self._hidden = whole("delays", delays, least=0, most=200), whole("hidden", hidden, most=1000)
+        self._epochs, self._seed = whole("epochs", epochs), whole("seed", seed, least=0)
+        self._network: MLPRegressor | None = None
+        self.training_curve: Array = np.empty(0)
+
+    def _windows(self, rec: Recording) -> tuple[Array, Estimate]:
+        """The delay line at each window (NaN until it is full), and an empty estimate on the same clock."""
+        prepared = Prepared(rec.replace(emg=rec.emg * units.common_scale(rec.unit), unit=units.common(rec.unit)))
+        if caution := prepared.caution(self._feature):
+            warn(caution)
+        row = prepared.rows([(self._feature, self._settings.threshold)], self._settings)[0]
+        if row.size <= self._delays:
+            needed = (self._delays + 1) * self._settings.window_ms / 1000
+            raise EmgError(f"The recording is too short: the delay line needs at least {needed:g} s. Use fewer delays.")
+        lines = sliding_window_view(np.append(np.full(self._delays, np.nan), row), self._delays + 1)
+        ends = prepared.framing(self._settings)[2]
+        return lines, Estimate(rec, ends, np.full(row.size, np.nan), "TimeDelayNet")
+
+    def _examples(self, recs: list[Recording]) -> tuple[Array, Array]:
+        """Every complete delay line, with the angle at its end."""
+        tables = [np.column_stack([lines, np.asarray(est.measured)]) for lines, est in map(self._windows, recs)]
+        table = np.vstack(tables)
+        table = table[~np.isnan(table).any(axis=1)]
+        return table[:, :-1], table[:, -1]
+
+    def fit(self, recs: Recording | Iterable[Recording]) -> TimeDelayNet:
+        """Learn from recordings with a measured angle. Returns the network itself."""
+        recs = as_list(recs)
+        require(recs, "angle", "TimeDelayNet.fit")
+        if self._feature.threshold is None:
+            units.require_comparable([rec.unit for rec in recs], f"A network on {self._feature.name}")
+        self._unit = recs[0].unit
+        return self._learn(*self._examples(recs))
+
+    def _learn(self, lines: Array, angle: Array) -> TimeDelayNet:
+        if angle.size < 20 or np.ptp(angle) == 0:
+            raise EmgError(f"Training needs at least 20 windows with an angle that changes; got {angle.size}.")
+        if np.ptp(lines) == 0:
+            raise EmgError(f"{self._feature.name} never changes. Try a threshold of 0.01 to 2 times the RMS.")
+        stride = angle.size // _MOST_ROWS + 1  # neighbours overlap, so a long cohort loses little by thinning
+        lines, angle = lines[::stride], angle[::stride]
+        self._centre, self._scale = lines.mean(), lines.std()
+        self._low, self._span = angle.min(), np.ptp(angle)
+        network = self._network = MLPRegressor(
+            hidden_layer_sizes=(self._hidden,),
+            activation="logistic",
+            learning_rate_init=0.01,
+            batch_size=min(200, max(10, angle.size // 12)),
+            random_state=np.random.RandomState(self._seed),
+        )
+        z, y, curve = (lines - self._centre) / self._scale, 4 * ((angle - self._low) / self._span - 0.5), []
+        with threadpool_limits(1, "blas"):
+            for _ in range(self._epochs):
+                network.partial_fit(z, y)
+                curve.append(np.sqrt(np.mean((self._angles(lines) - angle) ** 2)))
+        self.training_curve = np.array(curve)
+        return self
+
+    def _angles(self, lines: Array) -> Array:
+        assert self._network is not None
+        # scikit-learn has no sigmoid output. This one has the sigmoid's bounds and middle slope, and is straight.
+        share = np.clip(0.5 + self._network.predict((lines - self._centre) / self._scale) / 4, 0, 1)
+        return self._low + self._span * share
+
+    def predict(self, rec: Recording) -> Estimate:
+        """The estimate; NaN until the delay line is full, and while it holds a gap."""
+        if self._network is None:
+            raise EmgError("This TimeDelayNet is not trained yet. Call net.fit(recs) first.")
+        if self._feature.threshold is None:
+            units.require_comparable([self._unit, one(rec).unit], f"A network on {self._feature.name}")
+        lines, est = self._windows(one(rec))
+        full = ~np.isnan(lines).any(axis=1)
+        if full.any():
+            est.angle[full] = self._angles(lines[full])
+        return est
+
+    def __repr__(self) -> str:
+        state = "not trained" if self._network is None else "trained"
+        return f"<TimeDelayNet on {self._feature.name}, {self._delays} delays, {self._hidden} hidden units, {state}>"

@@ -1,0 +1,33 @@
+"""Long runs: through joblib, with a progress bar. `joblib.parallel_config` says where they run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from joblib import Parallel, delayed
+from tqdm.auto import tqdm
+
+Progress = bool | Callable[[int, int], None]  # a bar, none, or a function of (done, total)
+T = TypeVar("T")
+
+
+@contextmanager
+def _reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[int, int], object]]:
+    if callable(progress):
+        yield progress
+        return
+    with tqdm(total=total, desc=label, leave=False, disable=not progress or total < 2) as bar:
+        yield lambda done, _: bar.update(done - bar.n)
+
+
+def run(job: Callable[..., T], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str) -> list[T]:
+    """`job(*each)` for each of `arguments`, in order."""
+    results: list[T] = []
+    with _reporter(progress, len(arguments), label) as report:
+        report(0, len(arguments))
+        for result in Parallel(return_as="generator")(delayed(job)(*each) for each in arguments):
+            results.append(result)
+            report(len(results), len(arguments))
+    return results
