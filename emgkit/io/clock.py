@@ -74,6 +74,9 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channe
     if not steps.size or not steps.max() > 0:
         return Clock(stated_hz, doubt=None if stated_hz else "Its time column never advances.")
     usual = _usual_longest(steps)
+    if steps.size > 9 and steps[0] > 20 * usual:  # a capture that began in mid-line cut the first stamp
+        times = np.r_[times[1] - np.median(steps), times[1:]]
+        steps = np.diff(times)
     if steps.min() < -3 * usual or times[-1] <= times[0]:
         return Clock(
             stated_hz,

@@ -13,7 +13,7 @@ from ..errors import EmgError
 from .clock import rises
 from .header import mark_counts, plain_layout, stated_rate
 from .layout import Column, Layout, assemble, column_named
-from .names import SECONDS, guess_kind, is_telling, is_time, split_unit, tidy_unit
+from .names import SECONDS, guess_kind, is_time, split_unit, tidy_unit
 from .serial_log import as_table_text
 from .source import Source, damaged
 from .table import Table, read_even_table, read_tables
@@ -104,11 +104,10 @@ def _discover(table: Table) -> Layout | None:
     length = _starts(table, "collection length")
     if length is None or not any("trigno discover" in line.lower() for line in table.lines):
         return None
-    rows = table.rows[length + 1 :]
-    mode = next((at for at, row in enumerate(rows) if "sensor mode" in " ".join(row).lower()), None)
-    sensors, titles, rates = [*(rows if mode is None else [rows[mode - 1], *rows[mode + 1 :]]), [], [], []][
-        :3
-    ]
+    sensors, *below = table.rows[length + 1 :] or [[]]
+    # Column names end in a unit or a rate, in brackets.
+    titles = next((row for row in below if any(cell.endswith(")") for cell in row)), [])
+    rates = next((row for row in below if any(cell.lower().endswith("hz") for cell in row)), [])
     columns = {}
     for at, title in enumerate(titles):
         if not title:
@@ -131,7 +130,7 @@ def _noraxon(table: Table) -> Layout | None:
     for column in columns.values():
         if column.role == "time":
             column.unit = column.unit or tidy_unit(record.get("time_units"))
-        elif record["type"].lower().startswith("signal") and not is_telling(column.name):
+        elif record["type"].lower().startswith("signal") and re.fullmatch("(?i)value|[wxyz]", column.name):
             # Only a signal's name may be shown: a record's name is often the person's.
             own = "" if column.name.lower() == "value" else column.name
             column.name = f"{record.get('name', '')} {own}".strip() or column.name

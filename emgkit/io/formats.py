@@ -135,7 +135,7 @@ def _choose(sources: list[Source], sheet: object, block: int | None, part: str |
     if len({source.sheet for source in fits}) > 1:
         # Beside a recording, a workbook often has short sheets of notes or results.
         longest = max(map(_length, fits))
-        long = [source for source in fits if _length(source) >= min(50, longest / 3)]
+        long = [source for source in fits if _length(source) >= min(20, longest / 3)]
         named = [source for source in fits if want in map(kind_of, source.channels)]
         if want == "angle" and named:
             fits = named

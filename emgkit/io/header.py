@@ -12,7 +12,7 @@ from . import names
 from .clock import from_counter, rises
 from .layout import Column, Layout, column_named
 from .table import Table
-from .text import to_hertz, to_number
+from .text import is_comment, to_hertz, to_number
 
 _VALUE = r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d.,]*\d| \d{3})"
 _RATE = re.compile(
@@ -70,8 +70,11 @@ def plain_layout(table: Table, format: str = "table") -> Layout:
         elif column.role == "signal" and names.guess_kind(title) in ("emg", None):
             column.unit = column.unit or shared_unit
         layout.columns[at] = column
+    if not any(column.role == "time" for column in layout.columns.values()):
+        _find_unnamed_clock(table, layout, named=bool(titles))
     if not titles:
-        _read_bare_columns(table, layout)
+        for at, column in layout.columns.items():
+            mark_counts(column, table.columns[at])
     return layout
 
 
@@ -95,18 +98,22 @@ def _counts(values: Array, title: str) -> bool:
     return "frame" in title.lower() or from_counter(values, None) is not None
 
 
-def _read_bare_columns(table: Table, layout: Layout) -> None:
-    """With no names, a column that rises evenly is the clock. Steps of one may be rows or milliseconds."""
-    timed = any(column.role == "time" for column in layout.columns.values())
-    for at, column in layout.columns.items():
-        values = table.columns[at]
-        if not timed and len(layout.columns) > 1 and rises(values):
-            if values[0] < 1e9 and np.mean(np.diff(values) == 1) > 0.995:
-                column.role = "counter"
-            elif at == 0 or at == 1 or at == max(layout.columns):
-                column.role, timed = "time", True
-                layout.notes.append(f"Column {at + 1} rises evenly, so it was taken as the time.")
-        mark_counts(column, values)
+def _find_unnamed_clock(table: Table, layout: Layout, *, named: bool) -> None:
+    """A column that rises evenly is the clock, unless its name says otherwise."""
+    signals = [at for at, column in layout.columns.items() if column.role == "signal"]
+    for at in dict.fromkeys(signals[:1] if named else signals[:2] + signals[-1:]):
+        column, values = layout.columns[at], table.columns[at]
+        numbered = re.search(r"\d", column.name) and not column.name.startswith("column ")
+        telling = named and (numbered or column.unit or names.guess_kind(column.name))
+        if telling or len(signals) < 2 or not rises(values):
+            continue
+        if values[0] < 1e9 and np.mean(np.diff(values) == 1) > 0.995:
+            column.role = "counter"  # steps of one may be rows as well as milliseconds
+            signals.remove(at)
+        else:
+            column.role = "time"
+            layout.notes.append(f"Column {at + 1} rises evenly, so it was taken as the time.")
+            return
 
 
 def _blank_overlong_rows(table: Table, at: int) -> None:
@@ -115,13 +122,19 @@ def _blank_overlong_rows(table: Table, at: int) -> None:
     if overlong.any():
         table.columns[:] = [np.where(overlong, np.nan, values) for values in table.columns]
         table.doubts.append(
-            f"{overlong.sum()} row(s) have too many values and became gaps, from data row {overlong.argmax() + 1}."
+            f"{overlong.sum()} row(s) are too long and became gaps, from data row {overlong.argmax() + 1}."
         )
 
 
 def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str]]:
     """The row of names is the lowest one that spans the table and is not a row of units."""
-    rows = [_fit(line, row, len(table.columns)) for line, row in _impersonal(table)][-4:]
+    lines = [(line, row) for line, row in _impersonal(table) if line.replace("\t", " ").isprintable()]
+    # Comments below a row of names are no names themselves.
+    last = max((at for at, (line, _) in enumerate(lines) if not is_comment(line)), default=-1)
+    timed = any(names.is_time(word) for line, _ in lines[last + 1 :] for word in re.split(r"[\s,;]+", line))
+    if last >= 0 and not timed and any(map(names.is_telling, lines[last][1])):
+        lines = lines[: last + 1]
+    rows = [_fit(line, row, len(table.columns)) for line, row in lines[-4:]]
     rows = [row for row in rows if any(row) and not _is_field(row)]
     units = rows.pop() if len(rows) > 1 and _is_units(rows[-1], rows[-2]) else []
     if rows and _is_units(rows[-1], []) and not any(map(names.is_time, rows[-1][1:])):
@@ -129,6 +142,8 @@ def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str
     for row in reversed(rows):
         named = [at for at in used if at < len(row) and row[at]]
         telling = any(map(names.is_telling, row))
+        if _is_title(row, table):
+            continue
         if used and used[-1] >= len(row):
             numbered = used[-1] == len(row) and from_counter(table.columns[0], None)
             if numbered and (not names.is_time(row[0]) or rises(table.columns[1])):
@@ -141,6 +156,21 @@ def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str
         elif 2 * len(named) > len(used) or (telling and len(used) == 2 and named == used[1:]):
             return row, units
     return [], []
+
+
+def _is_title(row: list[str], table: Table) -> bool:
+    """Whether a row such as 'Biceps curl, day 2' only happens to put a muscle over the time column."""
+    muscle = names.guess_kind(row[0]) == "emg" and row[0].lower() != "emg"
+    alone = not any(
+        names.is_time(cell) or (cell[-1:].isalpha() and names.guess_kind(cell)) for cell in row[1:]
+    )
+    return (
+        muscle
+        and alone
+        and len(table.columns) > 1
+        and rises(table.columns[0])
+        and not re.search(r"\d", row[0])
+    )
 
 
 def _impersonal(table: Table) -> list[tuple[str, list[str]]]:

@@ -109,7 +109,7 @@ def _channel(table: Table, at: int, column: Column, clock: Clock, rows: Rows) ->
     channel.doubts, channel.rate_doubt = list(table.doubts), clock.doubt
     if not isinstance(rows, slice) and (extra := _filled_length(table.columns[at]) - rows[-1] - 1) > 0:
         channel.doubts.append(f"Its last {extra} row(s) have no time and were left out.")
-    is_emg = names.guess_kind(column.name) == "emg" and column.kind != "other"
+    is_emg = (column.kind or names.guess_kind(column.name)) == "emg"
     if at in table.texts:
         words = table.texts[at]
         n_numbers = np.count_nonzero(~np.isnan(values))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import unicodedata
 
@@ -54,6 +55,7 @@ _PERSONAL = re.compile(
 )
 
 
+@functools.lru_cache(maxsize=1024)
 def words(name: str) -> str:
     """'BicepsEMG_2' as 'biceps emg', so that patterns need not care how a name is written."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from .header import stated_rate
-from .text import sample_lines
+from .text import LABEL, sample_lines
 
 _STAMP = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,:]\d+) *-> *|\[([\d :./-]+)\] *)")
 _READING = re.compile(
@@ -22,7 +22,7 @@ def as_table_text(data: bytes, decimal: str | None) -> tuple[bytes, list[str]] |
     """The log as a tab-separated table, with what was doubtful in it; None if it is no such log."""
     sampled = sample_lines(data)
     stamped = 2 * sum(bool(_STAMP.match(line)) for line in sampled) > len(sampled)
-    labelled = [line for line in sampled if re.search(r"[^\d\s] *[:=]", line) and _readings(line)[1]]
+    labelled = [line for line in sampled if LABEL.search(line) and _readings(line)[1]]
     # A short table under a long header of 'key: value' lines still ends in rows of its own.
     if not stamped and (2 * len(labelled) <= len(sampled) or set(sampled[-2:]).isdisjoint(labelled)):
         return None

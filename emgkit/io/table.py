@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import mmap
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -18,7 +19,19 @@ from ..errors import EmgError
 from ..recording import Array
 from .names import is_telling
 from .source import MAX_CHANNELS, NoTableError, check_size
-from .text import GROUPED, MISSING, NUMBER, SPACES, STAMP, Dialect, is_comment, plain_lines, sniff, split
+from .text import (
+    GROUPED,
+    LABEL,
+    MISSING,
+    NUMBER,
+    SPACES,
+    STAMP,
+    Dialect,
+    is_comment,
+    plain_lines,
+    sniff,
+    split,
+)
 
 _HEAD_BYTES = 65_536
 _MAX_HEADER_LINES = 20_000
@@ -71,7 +84,7 @@ def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
 
 
 def read_even_table(path: Path, decimal: str | None = None) -> Table | None:
-    """The quick way: pandas reads the file itself, on several cores. None unless it is even all the way down."""
+    """The quick way: pandas reads the file itself, on several cores. None if any row is out of line."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
         head = plain_lines(data[:_HEAD_BYTES])
         if not head or data.find(b"\0") >= 0:
@@ -86,13 +99,13 @@ def read_even_table(path: Path, decimal: str | None = None) -> Table | None:
         numeric = [at for at, cell in enumerate(cells) if NUMBER.fullmatch(cell)]
         # In a column of text, a stray quotation mark would swallow rows unnoticed.
         quoted = len(numeric) < len(cells) and data.find(b'"', start) >= 0
-        logged = re.search(r"[^\d\s] *[:=]|->|^\[", first)  # a serial log's labels or time stamps
+        logged = LABEL.search(first) or re.search(r"->|^\[", first)  # as in a serial log
         n_rows = len(data) * tail.count(b"\n") // len(tail)  # about
     if quoted or logged or not numeric:
         return None
     skipped = head.count(b"\n", 0, start)
     try:
-        frame = _parse(str(path.resolve()), n_rows, len(cells), dialect, skipped)
+        frame = _parse(str(path.resolve()), n_rows, len(cells), dialect, skipped, padded=" " in first)
     except pd.errors.ParserError:
         return None
     if any(frame[at].dtype.kind not in "fiu" for at in numeric):
@@ -137,9 +150,7 @@ def _find_data(data: bytes, start: int, dialect: Dialect) -> tuple[list[str], in
         if kind != "blank":
             above.append(line)
         if len(above) > _MAX_HEADER_LINES:
-            raise NoTableError(
-                f"It has over {_MAX_HEADER_LINES:,} lines of text where numbers should be. Export it as CSV."
-            )
+            raise _prose()
     return above, None
 
 
@@ -161,10 +172,9 @@ def _find_header(data: bytes, dialect: Dialect) -> tuple[list[str], int | None]:
 
 def _is_spoiled(line: str, n_cells: int, dialect: Dialect) -> bool:
     """Whether a line is a row of data but for cells such as '#DIV/0!', '(0.5)' or 'about 0.5'."""
-    cells = [cell for cell in split(line, dialect.sep) if cell]
-    numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
+    cells = [unicodedata.normalize("NFKC", cell) for cell in split(line, dialect.sep) if cell]
     near = [cell for cell in cells if _NEARLY_NUMBER.fullmatch(cell) and not is_telling(cell)]
-    return bool(numbers) and len(near) == len(cells) == n_cells
+    return any(map(NUMBER.fullmatch, cells)) and len(near) == len(cells) == n_cells
 
 
 def _cut_short(data: bytes, dialect: Dialect) -> bool:
@@ -184,6 +194,7 @@ def _read_blocks(data: bytes, header: list[str], start: int | None, dialect: Dia
         for at, line in _lines(data, start):
             odd = line.translate(None, _NUMERIC_BYTES)
             if odd and dialect.classify(_text(line)) in ("mixed", "text"):
+                between, start = _find_data(data, at, dialect)
                 break
             if not line.endswith(b"\n") and _cut_short(data, dialect):
                 block.doubts.append("Its last line is cut short and was left out.")
@@ -191,8 +202,11 @@ def _read_blocks(data: bytes, header: list[str], start: int | None, dialect: Dia
                 block.add(line)
         else:
             break
-        between, start = _find_data(data, at, dialect)
-        if start is not None and _is_header(between, block.header, dialect):
+        if start is not None and block.is_preamble(between[-1]):
+            block = _Block(
+                [*block.header, *block.body.getvalue().decode().split("\n")[:-1], *between], dialect
+            )
+        elif start is not None and _is_header(between, block.header, dialect):
             yield block.finish()
             block = _Block(between, dialect)
         else:
@@ -253,11 +267,18 @@ class _Block:
             else:
                 self.skipped.append(self.n_rows)
 
+    def is_preamble(self, line: str) -> bool:
+        """Whether the rows so far were only a header's numbers, since `line` names the columns."""
+        names = not is_comment(line) and any(map(is_telling, split(line, self.dialect.sep)))
+        return self.n_rows < 3 and names and line not in self.header
+
     def _write(self, rows: bytes, count: int) -> None:
         self.body.write(rows)
         self.n_rows += count
 
     def finish(self) -> Table:
+        if len(self.skipped) > self.n_rows:
+            raise _prose()
         if self.skipped:
             self.doubts.append(
                 f"{len(self.skipped)} line(s) of text among its numbers were skipped, "
@@ -274,6 +295,10 @@ class _Block:
         return _as_table(frame, self.header, self.dialect, self.doubts)
 
 
+def _prose() -> EmgError:
+    return NoTableError("It is mostly text, not a table of numbers. Check that it is the recording.")
+
+
 def _sideways() -> EmgError:
     return EmgError(
         "Its lines are too long for a table with a column for each channel. "
@@ -282,7 +307,13 @@ def _sideways() -> EmgError:
 
 
 def _parse(
-    file: str | io.BytesIO, n_rows: int, width: int, dialect: Dialect, skipped: int = 0
+    file: str | io.BytesIO,
+    n_rows: int,
+    width: int,
+    dialect: Dialect,
+    skipped: int = 0,
+    *,
+    padded: bool = True,
 ) -> pd.DataFrame:
     if width > MAX_CHANNELS or (width > 50 and n_rows < 4):
         raise _sideways()
@@ -296,7 +327,7 @@ def _parse(
             names=range(width),
             skiprows=skipped,
             decimal=dialect.decimal,
-            skipinitialspace=True,
+            skipinitialspace=padded,  # it slows pandas down
             compression=None,
             encoding_errors="replace",
         )
@@ -317,6 +348,9 @@ def _as_table(frame: pd.DataFrame, header: list[str], dialect: Dialect, doubts: 
         words = written[np.isnan(values[filled.index]) & ~written.isin(MISSING)]
         if len(words):
             texts[at] = words
+    said = {word for words in texts.values() if not _are_stamps(words) for word in words.iloc[:50]}
+    if dialect.sep == SPACES and len(said) > 3 + 2 * min(50, len(frame)):
+        raise _prose()
     return Table(
         header, [split(line, dialect.sep) for line in header], columns, texts, [*dialect.doubts, *doubts]
     )

@@ -37,11 +37,12 @@ MISSING = frozenset(
 ) | {"#N/A", "<NA>", "inf", "-inf", "Inf", "-Inf", "Infinity", "-Infinity", "ovf"}
 NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d{3})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 STAMP = re.compile(
-    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+)?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,:]\d+)?)"
+    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+|0 days )?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,:]\d+)?)"
     r" ?([AaPp][Mm])?(?:Z|[-+]\d\d:?\d\d)?",
     re.ASCII,
 )
 
+LABEL = re.compile(r"(?:\b[^\W\d]\w*|[)\]]) *[:=]")
 GROUPED = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
 
 _MARKS = {
@@ -72,16 +73,27 @@ def read_text(path: Path, encoding: str | None = None) -> bytes:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.rstrip(b"\0\x1a")  # loggers pad their last block
+    if b"\0" in data[:200].partition(b"\n")[0]:  # a board's noise as it starts
+        data = data[data.find(b"\n") :]
     if (hole := data.find(b"\0")) >= 0:
         line = data.count(b"\n", 0, hole) + 1
         raise EmgError(
             f"It is damaged: line {line} holds zero bytes. Delete that line, or copy the file again."
         )
-    return data
+    return _unwrap(data)
+
+
+def _unwrap(data: bytes) -> bytes:
+    """A spreadsheet that opened a CSV into one column saves each whole line in quotes."""
+    lines = sample_lines(data)
+    wrapped = [
+        line for line in lines if re.fullmatch(r'"[^"]*"[,;]*', line) and not to_number(line.strip('",;'))
+    ]
+    return re.sub(rb'(?m)^"(.*)"[,;]*$', rb"\1", data) if 2 * len(wrapped) > len(lines) else data
 
 
 def plain_lines(head: bytes) -> bytes:
-    """The whole lines at a file's start, as `read_text` gives them; none if it needs more than a code page."""
+    """The whole lines at a file's start, as `read_text` gives them; none for UTF-16 or bare CR."""
     lines = head[: head.rfind(b"\n") + 1].replace(b"\r\n", b"\n")
     return b"" if b"\r" in lines or _CONTROL.search(lines, 0, 1024) else _as_utf8(lines, None)
 
@@ -263,10 +275,8 @@ def _decimal_mark(columns: dict[int, list[str]]) -> str:
         small = [cell for cell in cells if cell not in marked]
         grouped = all(re.fullmatch(r"-?[1-9]\d?[.,]\d{3}", cell) for cell in marked)
         hundreds = any(len(cell.lstrip("-")) == 3 for cell in small)
-        twice = [cell for cell in marked if cell.count(".") + cell.count(",") > 1 and NUMBER.fullmatch(cell)]
-        if (marked and grouped and hundreds) or (
-            twice and not re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", twice[0])
-        ):
+        twice = [cell for cell in marked if cell.count(".") + cell.count(",") > 1]
+        if (marked and grouped and hundreds) or twice:
             raise EmgError(
                 f"Column {at + 1} seems to group thousands, as in {(twice or marked)[0]!r}. "
                 "Say which mark is the decimal one with decimal='.' or decimal=','."

@@ -71,7 +71,7 @@ def test_a_workbook_that_unpacks_past_the_limit(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
         archive.writestr("xl/worksheets/sheet1.xml", "<worksheet/>")
         archive.infolist()[0].file_size = 3_000_000_000
-    with pytest.raises(ek.EmgError, match="too large: it unpacks to 3.0 GB"):
+    with pytest.raises(ek.EmgError, match=r"too large: it unpacks to 3\.0 GB"):
         ek.read(tmp_path / "a.xlsx")
 
 
@@ -88,7 +88,7 @@ def test_a_library_that_hangs_is_stopped(tmp_path, monkeypatch):
         raise subprocess.TimeoutExpired(command, timeout)
 
     monkeypatch.setattr(subprocess, "run", hang)
-    with pytest.raises(ek.EmgError, match="damaged.*20 s"):
+    with pytest.raises(ek.EmgError, match=r"damaged.*20 s"):
         ek.read(workbook(tmp_path / "a.xlsx", Data=TABLE))
 
 

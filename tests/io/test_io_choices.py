@@ -104,5 +104,5 @@ def test_bad_paths(tmp_path):
 def test_the_size_limit(tmp_path):
     with (tmp_path / "a.csv").open("wb") as file:
         file.truncate(MAX_BYTES + 1)
-    with pytest.raises(ek.EmgError, match="too large.*8 GB"):
+    with pytest.raises(ek.EmgError, match=r"too large.*8 GB"):
         ek.read(tmp_path / "a.csv")

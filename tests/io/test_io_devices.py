@@ -229,7 +229,7 @@ def test_a_garbled_serial_line_is_warned_of(save):
     np.testing.assert_array_equal(rec.emg, COUNTS)
 
 
-@pytest.mark.parametrize("form", ["{x},7", "{x} 7", "a: {x}\tb: 7", "Data: {x},7"])
+@pytest.mark.parametrize("form", ["{x},7", "{x} 7", "a: {x}\tb: 7", "EMG1:{x} EMG2:7", "Data: {x},7"])
 def test_serial_logs_with_two_channels(save, form):
     path = save(rows(form, values=COUNTS))
     first, _ = ek.channels(path).name

@@ -85,6 +85,9 @@ def test_random_layouts_read_back(tmp_path):
     [
         ["```csv", HEAD, *ROWS, "```"],
         ["Exported,2024-05-01", "Age,25", "", HEAD, *ROWS],
+        ["gain,bits,channels", "500,12,2", HEAD, *ROWS],
+        [HEAD, "# biceps, left arm, seated", *ROWS],
+        [f'"{line}"' for line in [HEAD, *ROWS]],
         [",Signals,", HEAD, *ROWS],
         ["# time emg_mV angle_deg", *(row.replace(",", " ") for row in ROWS)],
         ["Time（s）,EMG (m V),Angle [°]", *ROWS],
@@ -104,8 +107,9 @@ def test_resavings_give_the_clean_result(save, lines):
     assert_clean(ek.read(save(*lines)))
 
 
-def test_no_header(save):
-    rec = ek.read(save(*(row.rpartition(",")[0] for row in ROWS)))
+@pytest.mark.parametrize("above", [[], ["Biceps curl, day 2"], ["Zaman,Kas"], ["\0\x02"]])
+def test_a_time_column_without_a_known_name(save, above):
+    rec = ek.read(save(*above, *(row.rpartition(",")[0] for row in ROWS)))
     assert (rec.fs, rec.unit, rec.angle, rec.name) == (1000, None, None, "trial.csv")
     np.testing.assert_allclose(rec.emg, EMG)
 
@@ -152,6 +156,10 @@ def test_a_cut_last_line_is_left_out(tmp_path):
     ("lines", "cause"),
     [
         ([HEAD], "no rows of numbers"),
+        (
+            ["Dear all,", "we meet in room 4 at noon today.", "Bring two of your 3 old spare cables"],
+            "mostly text",
+        ),
         ([HEAD, *(row.replace(".", ",") for row in ROWS)], "names 3 columns.*semicolons"),
         (["emg", *(f"({-x})" if x < 0 else str(x) for x in EMG)], "not numbers.*plain numbers"),
         (["time,emg,force", *(f"{n / 1000},{x} mV,1" for n, x in enumerate(EMG))], "not numbers"),

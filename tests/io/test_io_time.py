@@ -29,6 +29,7 @@ CLOCKS = {
     "rounded": ("time", (20 + ROW / 1925.926).round(4), 1925.926),
     "repeated": ("time", (ROW / 2000).round(3), 2000),
     "millis": ("millis", (ROW * 1.1).astype(int), 1000 / 1.1),
+    "cut first stamp": ("millis", np.where(ROW, 15000 + 2 * ROW, 0), 500),
     "micros": ("t_us", ROW * 500, 2000),
     "jittered": ("Time [s]", (ROW + JITTER) / 500, 500),
     "unix": ("timestamp", 1.7e9 + ROW / 1000, 1000),
