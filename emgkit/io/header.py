@@ -61,7 +61,7 @@ def plain_layout(table: Table, format: str = "table") -> Layout:
             continue
         if table.has_stamps(at):
             column.role = "time"
-        elif column.role == "time" and " " in names.words(title) and np.mean(np.diff(values[:999]) < 0) > 0.3:
+        elif column.role == "time" and " " in names.words(title) and _wanders(values[:999]):
             column = Column(title, names.split_unit(title)[1])  # such as 'EMG time series'
         elif (names.is_counter(title) or (titles and not title)) and _counts(values, title):
             column.role = "counter"
@@ -91,6 +91,10 @@ def _is_full(values: Array) -> bool:
     if not np.isnan(values[[0, values.size // 2]]).any():
         return True
     return bool(np.count_nonzero(~np.isnan(values)) > 0.02 * values.size + 1)
+
+
+def _wanders(values: Array) -> bool:
+    return bool(np.count_nonzero(np.diff(values) < 0) > 0.3 * values.size)
 
 
 def _counts(values: Array, title: str) -> bool:
