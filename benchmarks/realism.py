@@ -38,7 +38,10 @@ def compare():
     ]
     cohorts = {"real, 2 subjects": ek.datasets.curls(), "simulated, 10 arms": arms}
     return pd.DataFrame(
-        {name: describe(recs).apply(lambda c: f"{c.min():.3g} to {c.max():.3g}") for name, recs in cohorts.items()}
+        {
+            name: describe(recs).apply(lambda c: f"{c.min():.3g} to {c.max():.3g}")
+            for name, recs in cohorts.items()
+        }
     )
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from .errors import EmgError
 
 PathLike = str | os.PathLike[str]
+MAX_UPLOAD_BYTES = 200_000_000  # what a 2 GB Binder machine can still parse
 _MAX_STORED_BYTES = 50_000_000
 
 
@@ -41,7 +42,9 @@ def write(path: PathLike, data: str | bytes, *, overwrite: bool = False) -> Path
                 refuse_existing([path])
                 draft.replace(path)
     except OSError as error:
-        raise EmgError(f"Cannot write {path}: {error.strerror}. Check the folder and its permissions.") from None
+        raise EmgError(
+            f"Cannot write {path}: {error.strerror}. Check the folder and its permissions."
+        ) from None
     finally:
         if draft.exists():
             draft.unlink()
@@ -78,7 +81,9 @@ def read_stored(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise EmgError(f"{wrong} ({error}). Choose a JSON file that emgkit saved.") from None
     if not isinstance(content, dict) or content.get("format") != f"emgkit-{kind}":
-        raise EmgError(f'{wrong}: it lacks "format": "emgkit-{kind}". Choose a file that emgkit saved as such.')
+        raise EmgError(
+            f'{wrong}: it lacks "format": "emgkit-{kind}". Choose a file that emgkit saved as such.'
+        )
     if content.get("version") not in range(1, version + 1):
         raise EmgError(
             f"{path.name} has format version {content.get('version')!r}, and this emgkit reads up to "

@@ -18,11 +18,19 @@ def _reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[
     if callable(progress):
         yield progress
         return
-    with tqdm(total=total, desc=label, leave=False, disable=not progress or total < 2) as bar:
+    in_notebook = any(base.__name__ == "tqdm_notebook" for base in tqdm.__mro__)
+    options = {"display": False} if in_notebook else {}
+    with tqdm(total=total, desc=label, leave=False, disable=not progress or total < 2, **options) as bar:
+        if in_notebook and not bar.disable:
+            from IPython.display import display
+
+            display(bar.container, exclude=["text/plain"])  # or a saved notebook shows a bar stuck at 0%
         yield lambda done, _: bar.update(done - bar.n)
 
 
-def run(job: Callable[..., T], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str) -> list[T]:
+def run(
+    job: Callable[..., T], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str
+) -> list[T]:
     """`job(*each)` for each of `arguments`, in order."""
     results: list[T] = []
     with _reporter(progress, len(arguments), label) as report:

@@ -167,7 +167,9 @@ def require(recs: Iterable[Recording], field: str, purpose: str) -> None:
                 if field == "angle"
                 else f"Give it in the cohort's manifest, or with rec.replace({field}=...)."
             )
-            raise EmgError(f"{purpose} needs each recording's {field}, and {rec.name or index!r} has none. {mend}")
+            raise EmgError(
+                f"{purpose} needs each recording's {field}, and {rec.name or index!r} has none. {mend}"
+            )
 
 
 def origin_of(recs: Iterable[Recording]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from .errors import EmgError
+from .recording import Recording
 
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "µv": 1.0, "μv": 1.0, "nv": 1e-3}
 
@@ -32,6 +33,6 @@ def require_comparable(found: Iterable[str | None], purpose: str) -> None:
         )
 
 
-def common(unit: str | None) -> str | None:
-    """The unit that `common_scale` leads to."""
-    return "uV" if microvolts(unit) else unit
+def in_common_unit(rec: Recording) -> Recording:
+    scale = common_scale(rec.unit)
+    return rec if scale == 1 else rec.replace(emg=rec.emg * scale, unit="uV")

@@ -75,7 +75,9 @@ def _download(target: Path, progress: bool) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         download = Path(scratch) / "download.zip"
-        pooch.HTTPDownloader(progressbar=progress, timeout=_TIMEOUT_S, chunk_size=1 << 16)(URL, str(download), None)
+        pooch.HTTPDownloader(progressbar=progress, timeout=_TIMEOUT_S, chunk_size=1 << 16)(
+            URL, str(download), None
+        )
         members = _members(download)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -110,10 +112,14 @@ def curls(*, progress: bool = True) -> list[Recording]:
         pass  # absent or damaged, so fetch it
     mend = f"Or save {URL} in a folder and name that folder in EMGKIT_DATA."
     if os.environ.get("EMGKIT_OFFLINE", "").lower() not in ("", "0", "false", "no"):
-        raise EmgError(f"The real curls are not cached, and EMGKIT_OFFLINE is set. Unset it to fetch them. {mend}")
+        raise EmgError(
+            f"The real curls are not cached, and EMGKIT_OFFLINE is set. Unset it to fetch them. {mend}"
+        )
     try:
         _download(cached, progress)
     except (EmgError, OSError) as error:  # the errors of requests are OSErrors
         cause = str(error) if isinstance(error, EmgError) else type(error).__name__
-        raise EmgError(f"The real curls could not be downloaded ({cause}). Try again online. {mend}") from error
+        raise EmgError(
+            f"The real curls could not be downloaded ({cause}). Try again online. {mend}"
+        ) from error
     return _open(cached)

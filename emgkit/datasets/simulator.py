@@ -37,9 +37,18 @@ def _arm(subject: int) -> _Arm:
     typical = _Arm()
     if subject == 0:
         return typical
-    spread = {"grip_m": 0.05, "tilt_deg": 0.4, "stiffness_nm": 0.5, "full_uv": 0.4, "pitch": 0.08, "shortening": 0.3}
+    spread = {
+        "grip_m": 0.05,
+        "tilt_deg": 0.4,
+        "stiffness_nm": 0.5,
+        "full_uv": 0.4,
+        "pitch": 0.08,
+        "shortening": 0.3,
+    }
     rng = np.random.default_rng([subject, 7])
-    return _Arm(**{name: value * rng.lognormal(0, spread.get(name, 0.12)) for name, value in vars(typical).items()})
+    return _Arm(
+        **{name: value * rng.lognormal(0, spread.get(name, 0.12)) for name, value in vars(typical).items()}
+    )
 
 
 def _path(motion: str, period_s: float, cycles: int, time: Array, rng: np.random.Generator) -> Array:
@@ -91,7 +100,7 @@ def _wander(size: int, rng: np.random.Generator) -> Array:
     return signal.lfilter([np.sqrt(1 - pull**2)], [1, -pull], rng.standard_normal(size + lead_in))[lead_in:]
 
 
-def _interference(pitch: Array, fs: float, rng: np.random.Generator) -> Array:
+def interference(pitch: Array, fs: float, rng: np.random.Generator) -> Array:
     """Band-limited noise of unit RMS, read faster where the action potentials are briefer."""
     position = np.cumsum(pitch) * _SOURCE_HZ / fs
     sos = np.vstack(
@@ -148,7 +157,11 @@ def simulate(
     pitch *= np.exp(0.03 * _wander(slow.size, rng))
 
     time = np.arange(round(seconds * fs)) / fs
-    emg = arm.full_uv * np.interp(time + arm.lead_s, slow, drive) * _interference(np.interp(time, slow, pitch), fs, rng)
+    emg = (
+        arm.full_uv
+        * np.interp(time + arm.lead_s, slow, drive)
+        * interference(np.interp(time, slow, pitch), fs, rng)
+    )
     amplifier = signal.butter(8, min(500, 0.45 * fs), fs=fs, output="sos")
     emg = signal.sosfilt(amplifier, emg + 1.5 * np.sqrt(fs / 1000) * rng.standard_normal(time.size))
     emg += hum_uv * np.sin(2 * np.pi * mains_hz * time)

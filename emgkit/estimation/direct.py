@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +12,17 @@ from numpy.typing import NDArray
 from ..errors import EmgError, number, warn
 from ..recording import Array, Recording, one
 from ..signal import features
+from ..signal.cycles import cycle_bounds
 from ..signal.features import MIN_WINDOW, Feature, lookup
 from ..signal.filters import condition, lowpass
 from ..signal.quality import is_envelope
 from ..signal.windows import window_ends
 from .estimate import Estimate
-from .settings import Settings, threshold_level
+from .metrics import scores
+from .settings import Settings, as_settings, threshold_level
 
 MIN_WINDOWS = 3
+Choice = tuple[Feature, float | str | None]  # a feature and its threshold
 
 
 def samples_in(ms: float, fs: float) -> int:
@@ -28,6 +32,11 @@ def samples_in(ms: float, fs: float) -> int:
 def cutoff_limit(settings: Settings, fs: float) -> float:
     """Half the feature rate: the cutoff must stay below it."""
     return fs / samples_in(settings.step_ms or settings.window_ms, fs) / 2
+
+
+def opening_settings(rec: Recording, settings: Mapping[str, Any]) -> Settings:
+    """The defaults, except that an envelope opens on a feature that means something there."""
+    return as_settings({"feature": "MAV" if is_envelope(rec) else "SSC", **settings})
 
 
 def to_degrees(rows: Array, smoothed: Array, range_deg: tuple[float, float]) -> Array:
@@ -60,7 +69,11 @@ class Prepared:
         self.rms = float(np.sqrt(np.nanmean(self.x**2)))
 
     def suits(self, rec: Recording, settings: Settings) -> bool:
-        return rec is self.rec and self.filters == (settings.highpass_hz, settings.lowpass_hz, settings.notch_hz)
+        return rec is self.rec and self.filters == (
+            settings.highpass_hz,
+            settings.lowpass_hz,
+            settings.notch_hz,
+        )
 
     def framing(self, settings: Settings) -> tuple[int, int, NDArray[np.intp]]:
         """Window and step in samples, and each window's last sample."""
@@ -68,7 +81,9 @@ class Prepared:
         window = samples_in(settings.window_ms, fs)
         step = samples_in(settings.step_ms or settings.window_ms, fs)
         if window < MIN_WINDOW:
-            number("window_ms", settings.window_ms, least=1000 * MIN_WINDOW / fs, why="A window needs 3 samples.")
+            number(
+                "window_ms", settings.window_ms, least=1000 * MIN_WINDOW / fs, why="A window needs 3 samples."
+            )
         needed = window + (MIN_WINDOWS - 1) * step
         if size < needed:
             raise EmgError(
@@ -80,7 +95,7 @@ class Prepared:
     def level(self, feature: Feature, threshold: float | str | None) -> float:
         return threshold_level(feature, threshold, self.rms, self.rec.unit)
 
-    def rows(self, choices: Sequence[tuple[Feature, float | str | None]], settings: Settings) -> Array:
+    def rows(self, choices: Sequence[Choice], settings: Settings) -> Array:
         """A row of unsmoothed values per (feature, threshold)."""
         window, step, _ = self.framing(settings)
         wanted = [(feature, self.level(feature, threshold)) for feature, threshold in choices]
@@ -88,7 +103,9 @@ class Prepared:
 
     def smooth(self, rows: Array, settings: Settings) -> Array:
         limit = cutoff_limit(settings, self.rec.fs)
-        why = f"That limit is half the feature rate of {2 * limit:g} values a second; a shorter step raises it."
+        why = (
+            f"That limit is half the feature rate of {2 * limit:g} values a second; a shorter step raises it."
+        )
         number("cutoff_hz", settings.cutoff_hz, above=0, below=limit, why=why)
         return lowpass(rows, 2 * limit, settings.cutoff_hz, settings.zero_phase)
 
@@ -96,9 +113,20 @@ class Prepared:
         smoothed = self.smooth(rows, settings)
         return to_degrees(smoothed, smoothed, settings.range_deg)
 
+    def cycle_scores(self, choices: Sequence[Choice], settings: Settings, metric: str) -> dict[str, Array]:
+        """Each feature's score in each cycle of the measured angle."""
+        assert self.rec.angle is not None
+        measured = self.rec.angle[self.framing(settings)[2]]
+        angles = self.angles(self.rows(choices, settings), settings)
+        cycles = [slice(start, end + 1) for start, _, end in cycle_bounds(measured)]
+        table = np.reshape([scores(measured[c], angles[:, c])[metric] for c in cycles], (-1, len(choices)))
+        return {feature.name: column for (feature, _), column in zip(choices, table.T, strict=True)}
+
     def caution(self, feature: Feature) -> str | None:
         if self.envelope and not feature.on_envelope:
-            return f"{feature.name} means nothing on this signal, which is already an envelope. Use MAV or RMS."
+            return (
+                f"{feature.name} means nothing on this signal, which is already an envelope. Use MAV or RMS."
+            )
         return None
 
     def estimate(self, settings: Settings) -> Estimate:
@@ -153,7 +181,16 @@ def estimate_angle(
     highpass_hz, lowpass_hz, notch_hz: see `condition`. An envelope is never high-passed.
     """
     settings = Settings(
-        feature, window_ms, step_ms, threshold, cutoff_hz, zero_phase, range_deg, highpass_hz, lowpass_hz, notch_hz
+        feature,
+        window_ms,
+        step_ms,
+        threshold,
+        cutoff_hz,
+        zero_phase,
+        range_deg,
+        highpass_hz,
+        lowpass_hz,
+        notch_hz,
     )
     chosen = lookup(settings.feature)
     prepared = Prepared(one(rec), settings)

@@ -103,7 +103,11 @@ class Estimate:
         return write(path, csv_text(score_table(self)), overwrite=overwrite)
 
     def __repr__(self) -> str:
-        scored = "no measured angle" if np.isnan(self.rmse) else f"PCC {self.pcc:.2f}, RMSE {self.rmse:.1f} degrees"
+        scored = (
+            "no measured angle"
+            if np.isnan(self.rmse)
+            else f"PCC {self.pcc:.2f}, RMSE {self.rmse:.1f} degrees"
+        )
         return f"<Estimate of {title(self.recording)} by {self.method}: {scored}>"
 
 

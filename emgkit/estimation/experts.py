@@ -34,7 +34,7 @@ class Recipe:
     members: int
 
 
-PERSONAL = Recipe(PersonalView, gain=0.3, shift=0.1, scatter=0.15, stretch=0.1, members=5)
+PERSONAL = Recipe(PersonalView, gain=0.2, shift=0.05, scatter=0.1, stretch=0.1, members=5)
 GENERAL = Recipe(GeneralView, gain=0.0, shift=0.6, scatter=0.5, stretch=0.2, members=3)
 
 
@@ -63,8 +63,15 @@ class Expert:
         return np.mean([np.ravel(member.predict(z)) for member in self.members], axis=0)
 
     def to_json(self) -> dict[str, Any]:
-        members = [{name: [a.tolist() for a in arrays] for name, arrays in vars(m).items()} for m in self.members]
-        return {**vars(self), "centre": self.centre.tolist(), "scale": self.scale.tolist(), "members": members}
+        members = [
+            {name: [a.tolist() for a in arrays] for name, arrays in vars(m).items()} for m in self.members
+        ]
+        return {
+            **vars(self),
+            "centre": self.centre.tolist(),
+            "scale": self.scale.tolist(),
+            "members": members,
+        }
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Expert:
@@ -72,16 +79,23 @@ class Expert:
             Network(*([np.array(a, float) for a in member[name]] for name in ("weights", "biases")))
             for member in stored["members"]
         ]
-        return cls(np.array(stored["centre"], float), np.array(stored["scale"], float), members, float(stored["margin"]))
+        return cls(
+            np.array(stored["centre"], float),
+            np.array(stored["scale"], float),
+            members,
+            float(stored["margin"]),
+        )
 
 
 def _standard(inputs: Array, centre: Array, scale: Array) -> Array:
     return np.clip((inputs - centre) / scale, -5, 5)  # a regressor knows nothing further out
 
 
-def _varied(rows: Array, recipe: Recipe, spread: Array, rng: np.random.Generator) -> tuple[Array, NDArray[np.intp]]:
+def _varied(
+    rows: Array, recipe: Recipe, spread: Array, rng: np.random.Generator
+) -> tuple[Array, NDArray[np.intp]]:
     """The trial as it might be on another day: at another speed, gain and spectrum. Also the windows used."""
-    picked = np.arange(0, len(rows), np.exp(rng.uniform(-0.3, 0.3))).astype(np.intp).clip(max=len(rows) - 1)
+    picked = np.arange(0, len(rows), np.exp(rng.uniform(-0.2, 0.2))).astype(np.intp).clip(max=len(rows) - 1)
     rows = rows[picked]
     offset = spread * (recipe.shift * rng.normal() + recipe.scatter * rng.normal(size=spread.size))
     swing = np.full(spread.size, recipe.stretch * rng.normal())
@@ -92,13 +106,23 @@ def _varied(rows: Array, recipe: Recipe, spread: Array, rng: np.random.Generator
 def _member(regressor: Any, z: Array, y: Array, seed: int) -> Any:
     if regressor is not None:
         member = clone(regressor)
-        unseeded = [key for key, value in member.get_params().items() if key.endswith("random_state") and value is None]
+        unseeded = [
+            key
+            for key, value in member.get_params().items()
+            if key.endswith("random_state") and value is None
+        ]
         return member.set_params(**dict.fromkeys(unseeded, seed)).fit(z, y)
     network = MLPRegressor(
-        hidden_layer_sizes=(64, 32), alpha=0.2, batch_size=min(256, y.size), random_state=seed, warm_start=True
+        hidden_layer_sizes=(64, 32),
+        alpha=0.2,
+        batch_size=min(256, y.size),
+        random_state=seed,
+        warm_start=True,
     )
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # the epochs are few on purpose
-        for rate, epochs in ((0.004, 8), (0.0005, 2)):  # the slow finish settles the weights
+    with warnings.catch_warnings(
+        action="ignore", category=ConvergenceWarning
+    ):  # the epochs are few on purpose
+        for rate, epochs in ((0.004, 10), (0.0005, 2)):  # the slow finish settles the weights
             network.set_params(learning_rate_init=rate, max_iter=epochs).fit(z.astype("f4"), y.astype("f4"))
     return Network([w.astype(float) for w in network.coefs_], [b.astype(float) for b in network.intercepts_])
 

@@ -41,7 +41,9 @@ class Describer:
     def __init__(self, fs: float, edges: Sequence[float], notch_hz: float | None, envelope: bool) -> None:
         self.fs, self.window, self.envelope = fs, samples_in(STEP_MS, fs), envelope
         self.clean = None if envelope else _Filter(conditioning_filter(fs, 20.0, None, notch_hz))
-        self.bands = [_Filter(signal.butter(2, band, "bandpass", fs=fs, output="sos")) for band in pairwise(edges)]
+        self.bands = [
+            _Filter(signal.butter(2, band, "bandpass", fs=fs, output="sos")) for band in pairwise(edges)
+        ]
         self.waiting, self.tail = np.empty(0), np.zeros(2)
         self.offset = self.last_sample = np.nan
         self.last_row = np.full(1 if envelope else BROAD + len(self.bands), np.nan)

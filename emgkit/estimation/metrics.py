@@ -45,5 +45,7 @@ def score(measured: ArrayLike, estimate: ArrayLike) -> dict[str, float]:
     """
     measured, estimate = as_samples(measured, "measured"), as_samples(estimate, "estimate")
     if measured.size != estimate.size:
-        raise EmgError(f"measured has {measured.size} values and estimate has {estimate.size}; they must match.")
+        raise EmgError(
+            f"measured has {measured.size} values and estimate has {estimate.size}; they must match."
+        )
     return {name: float(value) for name, value in scores(measured, estimate).items()}

@@ -27,6 +27,7 @@ from .frontend import STEP_MS, Average, Describer, band_edges
 FORMAT_VERSION = 1
 _LEAST_TRAINING_S = 5
 _BLOCK = 200_000  # samples worked at a time, to bound memory
+_MOST_TRUST = 0.85  # the personal committee's share; the general one helps a little even on a familiar arm
 _SETTLING_S = 0.8  # descriptors are averaged this long before their novelty is judged
 
 
@@ -66,7 +67,9 @@ class Stream:
         values = np.vstack([self._block(block) for block in np.array_split(x, x.size // _BLOCK + 1)])
         ends = (self._done + 1 + np.arange(len(values))) * self._describe.window - 1
         self._done += len(values)
-        return pd.DataFrame(np.column_stack([ends / self._fs, values]), columns=["time", "angle", "low", "high"])
+        return pd.DataFrame(
+            np.column_stack([ends / self._fs, values]), columns=["time", "angle", "low", "high"]
+        )
 
     def _block(self, x: Array) -> Array:
         rows, gaps = self._describe(x)
@@ -81,12 +84,14 @@ class Stream:
         # The squared distance from the training data, per descriptor, is about 1 for a familiar arm.
         distance = (((self._settled(rows) - fit.usual) @ fit.whiten) ** 2).mean(axis=1, keepdims=True)
         novelty = np.exp(self._novelty(np.log(distance + 0.1)))[:, 0]
-        trust = np.interp(novelty, [1.8, 3.5], [0.8, 0.0])
+        trust = np.interp(novelty, [2.0, 4.0], [_MOST_TRUST, 0.0])
         blend = trust * fit.personal.predict(self._personal(rows))
         blend += (1 - trust) * fit.general.predict(self._general(rows))
         centre, scale, lowest, highest = fit.angle
         angle = np.clip(centre + scale * blend, lowest, highest)
-        margin = scale * np.interp(trust, [0.0, 0.8], [max(fit.general.margin, fit.personal.margin), fit.personal.margin])
+        margin = scale * np.interp(
+            trust, [0.0, _MOST_TRUST], [max(fit.general.margin, fit.personal.margin), fit.personal.margin]
+        )
         return np.column_stack([angle, angle - margin, angle + margin])
 
 
@@ -103,7 +108,9 @@ class AngleModel:
 
     def __init__(self, regressor: Any = None, *, notch_hz: float | None = None, seed: int = 0) -> None:
         methods = ("fit", "predict", "get_params")
-        if regressor is not None and (isinstance(regressor, type) or not all(hasattr(regressor, m) for m in methods)):
+        if regressor is not None and (
+            isinstance(regressor, type) or not all(hasattr(regressor, m) for m in methods)
+        ):
             raise EmgError(f"regressor must be a scikit-learn regressor, such as Ridge(); got {regressor!r}.")
         self._regressor, self._seed = regressor, whole("seed", seed, least=0)
         self._notch_hz = None if notch_hz is None else number("notch_hz", notch_hz, above=0)
@@ -119,7 +126,7 @@ class AngleModel:
             raise EmgError("These recordings mix raw EMG and envelopes. Train on one kind, or set envelope=.")
         rates = sorted({rec.fs for rec in recs})
         trials = [trial for rec in recs if (trial := self._trial(rec, rates, envelope)) is not None]
-        angles = np.concatenate([angle[~np.isnan(angle)] for _, angle in trials] or [[]])
+        angles = np.concatenate([angle[~np.isnan(angle)] for _, angle in trials] or [np.empty(0)])
         if angles.size * STEP_MS / 1000 < _LEAST_TRAINING_S or np.ptp(angles) == 0:
             raise EmgError(
                 f"AngleModel.fit needs at least {_LEAST_TRAINING_S} s of signal that is not flat, with an angle "
@@ -132,9 +139,13 @@ class AngleModel:
         whiten = axes / np.sqrt(np.maximum(variances, 1e-9))
         rng = np.random.default_rng(self._seed)
         with threadpool_limits(1, "blas"):  # the matrices are too small to gain from more
-            personal, general = (train(recipe, trials, self._regressor, rng) for recipe in (PERSONAL, GENERAL))
+            personal, general = (
+                train(recipe, trials, self._regressor, rng) for recipe in (PERSONAL, GENERAL)
+            )
         usual = settled.mean(axis=0)
-        self._fit = _Fit(rates, recs[0].unit, envelope, self._notch_hz, angle, usual, whiten, personal, general)
+        self._fit = _Fit(
+            rates, recs[0].unit, envelope, self._notch_hz, angle, usual, whiten, personal, general
+        )
         return self
 
     def _trial(self, rec: Recording, rates: list[float], envelope: bool) -> Trial | None:
@@ -166,7 +177,9 @@ class AngleModel:
         if min(abs(fs / rate - 1) for rate in fit.rates) > 0.02:
             warn(f"The model was trained at {fit.rates[0]:g} Hz, not {fs:g} Hz, so expect larger errors.")
         if units.kind(unit) != units.kind(fit.unit):
-            warn(f"The model was trained in {units.kind(fit.unit)}, not {units.kind(unit)}. Give the same unit= to both.")
+            warn(
+                f"The model was trained in {units.kind(fit.unit)}, not {units.kind(unit)}. Give the same unit= to both."
+            )
         return stream
 
     def predict(self, rec: Recording) -> Estimate:
@@ -174,15 +187,21 @@ class AngleModel:
         stream = self._stream(one(rec).fs, rec.unit)
         angle, low, high = stream.push(rec.emg).to_numpy().T[1:]
         if np.isnan(angle).all():
-            raise EmgError(f"The signal is flat, all gaps or too short: an estimate needs {STEP_MS:g} ms of EMG.")
+            raise EmgError(
+                f"The signal is flat, all gaps or too short: an estimate needs {STEP_MS:g} ms of EMG."
+            )
         window = stream._describe.window
-        return Estimate(rec, window_ends(rec.emg.size, window, window), angle, "AngleModel", low=low, high=high)
+        return Estimate(
+            rec, window_ends(rec.emg.size, window, window), angle, "AngleModel", low=low, high=high
+        )
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
         """Store the trained model as versioned JSON."""
         fit = self._fitted()
         if self._regressor is not None:
-            raise EmgError("Only the default AngleModel can be saved: another regressor would need pickle. Refit it.")
+            raise EmgError(
+                "Only the default AngleModel can be saved: another regressor would need pickle. Refit it."
+            )
         arrays = {"usual": fit.usual.tolist(), "whiten": fit.whiten.tolist()}
         experts = {"personal": fit.personal.to_json(), "general": fit.general.to_json()}
         content = {"seed": self._seed, "fit": vars(fit) | arrays | experts}

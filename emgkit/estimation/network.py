@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -40,48 +41,53 @@ class TimeDelayNet:
         threshold: float | str | None = None,
         delays: int = 5,
         hidden: int = 10,
-        epochs: int = 60,
+        epochs: int = 100,
         seed: int = 0,
     ) -> None:
         self._settings = Settings(feature, window_ms, threshold=threshold)
         self._feature = lookup(feature)
-        self._delays, self._hidden = whole("delays", delays, least=0, most=200), whole("hidden", hidden, most=1000)
+        self._delays, self._hidden = (
+            whole("delays", delays, least=0, most=200),
+            whole("hidden", hidden, most=1000),
+        )
         self._epochs, self._seed = whole("epochs", epochs), whole("seed", seed, least=0)
         self._network: MLPRegressor | None = None
         self.training_curve: Array = np.empty(0)
 
     def _windows(self, rec: Recording) -> tuple[Array, Estimate]:
         """The delay line at each window (NaN until it is full), and an empty estimate on the same clock."""
-        prepared = Prepared(rec.replace(emg=rec.emg * units.common_scale(rec.unit), unit=units.common(rec.unit)))
+        prepared = Prepared(units.in_common_unit(rec))
         if caution := prepared.caution(self._feature):
             warn(caution)
         row = prepared.rows([(self._feature, self._settings.threshold)], self._settings)[0]
         if row.size <= self._delays:
             needed = (self._delays + 1) * self._settings.window_ms / 1000
-            raise EmgError(f"The recording is too short: the delay line needs at least {needed:g} s. Use fewer delays.")
+            raise EmgError(
+                f"The recording is too short: the delay line needs at least {needed:g} s. Use fewer delays."
+            )
         lines = sliding_window_view(np.append(np.full(self._delays, np.nan), row), self._delays + 1)
         ends = prepared.framing(self._settings)[2]
         return lines, Estimate(rec, ends, np.full(row.size, np.nan), "TimeDelayNet")
 
-    def _examples(self, recs: list[Recording]) -> tuple[Array, Array]:
-        """Every complete delay line, with the angle at its end."""
-        tables = [np.column_stack([lines, np.asarray(est.measured)]) for lines, est in map(self._windows, recs)]
-        table = np.vstack(tables)
-        table = table[~np.isnan(table).any(axis=1)]
-        return table[:, :-1], table[:, -1]
-
     def fit(self, recs: Recording | Iterable[Recording]) -> TimeDelayNet:
         """Learn from recordings with a measured angle. Returns the network itself."""
-        recs = as_list(recs)
+        return self._fit(as_list(recs), slice(None))
+
+    def _fit(self, recs: list[Recording], windows: Any) -> TimeDelayNet:
         require(recs, "angle", "TimeDelayNet.fit")
         if self._feature.threshold is None:
             units.require_comparable([rec.unit for rec in recs], f"A network on {self._feature.name}")
         self._unit = recs[0].unit
-        return self._learn(*self._examples(recs))
-
-    def _learn(self, lines: Array, angle: Array) -> TimeDelayNet:
+        tables = [
+            np.column_stack([lines, np.asarray(est.measured)]) for lines, est in map(self._windows, recs)
+        ]
+        table = np.vstack(tables)[windows]
+        table = table[~np.isnan(table).any(axis=1)]
+        lines, angle = table[:, :-1], table[:, -1]
         if angle.size < 20 or np.ptp(angle) == 0:
-            raise EmgError(f"Training needs at least 20 windows with an angle that changes; got {angle.size}.")
+            raise EmgError(
+                f"Training needs at least 20 windows with an angle that changes; got {angle.size}."
+            )
         if np.ptp(lines) == 0:
             raise EmgError(f"{self._feature.name} never changes. Try a threshold of 0.01 to 2 times the RMS.")
         stride = angle.size // _MOST_ROWS + 1  # neighbours overlap, so a long cohort loses little by thinning

@@ -21,7 +21,9 @@ _AMOUNT = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\W\d][\w ]
 
 def split_threshold(text: str) -> tuple[float, str]:
     if not (found := _AMOUNT.fullmatch(text)):
-        raise EmgError(f"threshold must be a multiple of the RMS, or text with a unit such as '0.1 mV'; got {text!r}.")
+        raise EmgError(
+            f"threshold must be a multiple of the RMS, or text with a unit such as '0.1 mV'; got {text!r}."
+        )
     return float(found[1]), found[2]
 
 
@@ -101,7 +103,11 @@ def as_call(settings: Mapping[str, Any], rec: str = "rec") -> str:
         return f'"{value}"' if isinstance(value, str) else repr(value).removesuffix(".0")
 
     defaults, always = vars(Settings()), ("feature", "window_ms", "cutoff_hz")
-    shown = [f"{name}={text(value)}" for name, value in settings.items() if name in always or value != defaults[name]]
+    shown = [
+        f"{name}={text(value)}"
+        for name, value in settings.items()
+        if name in always or value != defaults[name]
+    ]
     return f"ek.estimate_angle({', '.join([rec, *shown])})"
 
 
@@ -122,3 +128,8 @@ def load_settings(path: PathLike) -> dict[str, Any]:
         return dict(vars(as_settings(content.get("settings"))))  # type: ignore[arg-type]
     except EmgError as error:
         raise EmgError(f"{Path(path).name} is damaged: {error}") from None
+
+
+def step_for(window_ms: float, overlap: float) -> float | None:
+    """The `step_ms` at which each window repeats the share `overlap` of the one before."""
+    return round(window_ms * (1 - overlap), 9) if overlap else None

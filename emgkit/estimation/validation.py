@@ -64,7 +64,9 @@ def split_in_time(rec: Recording, gap_s: float) -> tuple[Recording, Recording]:
     cut = TRAINING_SHARE * rec.duration_s
     if cut + 2 * gap_s >= rec.duration_s:
         needed = 2 * gap_s / (1 - TRAINING_SHARE)
-        raise EmgError(f"{rec.name or 'A recording'} is too short to split in time: it must last over {needed:.3g} s.")
+        raise EmgError(
+            f"{rec.name or 'A recording'} is too short to split in time: it must last over {needed:.3g} s."
+        )
     return rec.crop(0, cut), rec.crop(cut + gap_s)
 
 
@@ -97,7 +99,10 @@ def score_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
     rows = []
     for est in estimates:
         rec = est.recording
-        rows.append({"data": rec.origin, "recording": rec.name, "subject": rec.subject, "load_kg": rec.load_kg} | est.scores)
+        rows.append(
+            {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "load_kg": rec.load_kg}
+            | est.scores
+        )
     return rows
 
 
@@ -119,7 +124,11 @@ class Validation:
 
 
 def cross_validate(
-    models: Mapping[str, Any], recs: Recording | Iterable[Recording], *, by: str = "trial", progress: Progress = True
+    models: Mapping[str, Any],
+    recs: Recording | Iterable[Recording],
+    *,
+    by: str = "trial",
+    progress: Progress = True,
 ) -> Validation:
     """Score estimators on the same held-out folds.
 
@@ -136,7 +145,9 @@ def cross_validate(
         isinstance(model, Mapping) or hasattr(model, "fit") or model == "mean" for model in models.values()
     )
     if not usable or not models:
-        raise EmgError("models must be a dict such as {'net': ek.TimeDelayNet(), 'ZC': {'feature': 'ZC'}, 'flat': 'mean'}.")
+        raise EmgError(
+            "models must be a dict such as {'net': ek.TimeDelayNet(), 'ZC': {'feature': 'ZC'}, 'flat': 'mean'}."
+        )
     if by == "time":
         halves = [split_in_time(rec, 1.0) for rec in recs]
         own = groups(rec.subject for rec in recs).values()

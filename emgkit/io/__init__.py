@@ -1,14 +1,14 @@
 """Readers of lab files. `read`, `channels` and `read_cohort` are public; the rest serves the widgets."""
 
-from .api import channels, read, read_cohort
+from .api import channel_table, channels, read, read_cohort
 from .convert import plain_angle, plain_emg, to_recording
 from .formats import load
-from .source import MAX_BYTES, Channel, Source
+from .source import MAX_BYTES, Source
 
 __all__ = [
     "MAX_BYTES",
-    "Channel",
     "Source",
+    "channel_table",
     "channels",
     "load",
     "plain_angle",

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import EmgError
+from ..files import PathLike
 from ..recording import Recording
 from .convert import to_recording
 from .formats import as_path, load
 from .manifest import read_manifest
-
-PathLike = str | os.PathLike[str]
+from .source import Source
 
 
 def read(
@@ -69,7 +69,11 @@ def channels(
 
     The options are those of `read`.
     """
-    found = load(path, sheet=sheet, block=block, decimal=decimal, encoding=encoding).channels
+    return channel_table(load(path, sheet=sheet, block=block, decimal=decimal, encoding=encoding))
+
+
+def channel_table(source: Source) -> pd.DataFrame:
+    found = source.channels
     return pd.DataFrame(
         {
             "name": [channel.name for channel in found],

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import re
-import warnings
 from typing import Literal
 
 import numpy as np
 
-from ..errors import EmgError, EmgWarning, number
+from ..errors import EmgError, number, warn
 from ..recording import Array, Recording, as_samples
 from .names import is_elbow, kind_of, split_unit, tidy_unit, words
 from .source import Channel, Source, listing
@@ -92,7 +91,7 @@ def to_recording(
             measured = _resample(degrees, (np.arange(signal.values.size) / rate + lead_s) * joint_rate)
 
     for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, EmgWarning, stacklevel=3)
+        warn(doubt)
     return Recording(signal.values, rate, measured, unit or signal.unit, source.name, envelope=envelope)
 
 

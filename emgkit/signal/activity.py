@@ -29,7 +29,9 @@ def normalise(level: ArrayLike, maximal: ArrayLike, fs: float, *, hold_s: float 
     window = max(1, round(number("hold_s", hold_s, above=0, most=maximal.size / fs, why=why) * fs))
     best = np.fmax.reduce(Windows(maximal, window, 1).sum(maximal)) / window
     if not best > 0:
-        raise EmgError(f"The maximal contraction has no {hold_s:g} s above zero without a gap. Pass its envelope.")
+        raise EmgError(
+            f"The maximal contraction has no {hold_s:g} s above zero without a gap. Pass its envelope."
+        )
     return 100 * as_samples(level, "level") / best
 
 
@@ -74,7 +76,9 @@ def spectrum(x: ArrayLike, fs: float, *, resolution_hz: float = 2.0) -> pd.Serie
         power = power[:, ~np.isnan(power[0])]
         if power.size:
             return pd.Series(power.mean(axis=1), pd.Index(frequency, name="frequency_hz"), name="power")
-    raise EmgError(f"A spectrum needs {max(length, 8)} samples without a gap. Raise resolution_hz, or give more.")
+    raise EmgError(
+        f"A spectrum needs {max(length, 8)} samples without a gap. Raise resolution_hz, or give more."
+    )
 
 
 def spectral_features(x: ArrayLike, fs: float, *, window_s: float = 1.0) -> pd.DataFrame:
@@ -89,6 +93,8 @@ def spectral_features(x: ArrayLike, fs: float, *, window_s: float = 1.0) -> pd.D
     shares = (power / np.where(total > 0, total, np.nan)).T
     # Each bin's power is taken as spread evenly over its width.
     edges = np.append(frequency, frequency[-1] + frequency[1]) - frequency[1] / 2
-    median = [np.interp(0.5, np.append(0, row.cumsum()), edges) if row.sum() > 0 else np.nan for row in shares]
+    median = [
+        np.interp(0.5, np.append(0, row.cumsum()), edges) if row.sum() > 0 else np.nan for row in shares
+    ]
     time = window_ends(x.size, window, window) / fs
     return pd.DataFrame({"time": time, "mean_hz": shares @ frequency, "median_hz": median})

@@ -176,6 +176,11 @@ def lookup(name: str) -> Feature:
     return FEATURES[name.upper()]
 
 
+def compared() -> list[str]:
+    """The features that box plots and searches take by default: the twelve, and the user's own."""
+    return [name for name in FEATURES if name in TWELVE or name not in BUILT_IN]
+
+
 def lookup_all(names: str | Iterable[str]) -> list[Feature]:
     chosen = list(dict.fromkeys(map(lookup, [names] if isinstance(names, str) else names)))
     if not chosen:
@@ -236,6 +241,14 @@ def compute(x: Array, wanted: Sequence[tuple[Feature, float]], window: int, step
     return out
 
 
+def counted(feature: Feature, x: Array, level: float) -> tuple[NDArray[np.intp], bool]:
+    """Where in one window a count feature counts, and whether those are steps to the next sample."""
+    assert feature.marks is not None
+    marks = feature.marks(Windows(x, x.size, x.size), level)
+    spent = x.size - marks.size  # samples used up on neighbours: none, one, or one on each side
+    return np.flatnonzero(marks) + spent // 2, spent == 1
+
+
 def extract_features(
     x: ArrayLike,
     features: str | Iterable[str] = TWELVE,
@@ -256,7 +269,9 @@ def extract_features(
     x = as_samples(x)
     chosen = lookup_all(features)
     if x.size < MIN_WINDOW:
-        raise EmgError(f"The signal is too short: {x.size} samples, and a window needs at least {MIN_WINDOW}.")
+        raise EmgError(
+            f"The signal is too short: {x.size} samples, and a window needs at least {MIN_WINDOW}."
+        )
     why = f"It is counted in samples, and the signal has {x.size}."
     window = whole("window", window, least=MIN_WINDOW, most=x.size, why=why)
     step = window if step is None else whole("step", step)

@@ -41,7 +41,9 @@ def _filter(sos: Array, x: Array, *, memory: float, zero_phase: bool, keeps_leve
         # Filtering the change since the first sample is a steady-state start, and is exact on any offset.
         level = part[..., :1]
         if zero_phase:
-            y = signal.sosfiltfilt(sos, part - level, padtype="even", padlen=int(min(memory, part.shape[-1] - 1)))
+            y = signal.sosfiltfilt(
+                sos, part - level, padtype="even", padlen=int(min(memory, part.shape[-1] - 1))
+            )
         else:
             y = signal.sosfilt(sos, part - level)
         return y + level if keeps_level else y
@@ -108,6 +110,14 @@ def condition(
         return x
     memory = fs / (highpass_hz or lowpass_hz or 20.0)
     return _filter(sos, x, memory=memory, zero_phase=zero_phase, keeps_level=highpass_hz is None)
+
+
+def gain(
+    hertz: Array, fs: float, *, highpass_hz: float, notch_hz: float | None, order: int, zero_phase: bool
+) -> Array:
+    """The gain of `condition` at these frequencies."""
+    sos = conditioning_filter(fs, highpass_hz, None, notch_hz, order)
+    return np.abs(signal.sosfreqz(sos, hertz, fs=fs)[1]) ** (2 if zero_phase else 1)
 
 
 def lowpass(rows: Array, fs: float, cutoff_hz: float, zero_phase: bool = False, order: int = 2) -> Array:

@@ -20,7 +20,9 @@ class Quality(dict[str, str]):
     """Findings by kind, each a sentence and its mend. Empty where nothing was found."""
 
     def __repr__(self) -> str:
-        return "\n".join(f"{kind}: {text}" for kind, text in self.items()) or "The quality check found no fault."
+        return (
+            "\n".join(f"{kind}: {text}" for kind, text in self.items()) or "The quality check found no fault."
+        )
 
     def _repr_pretty_(self, printer: object, cycle: bool) -> None:
         printer.text(repr(self))  # type: ignore[attr-defined]
@@ -70,7 +72,10 @@ def _hum(rec: Recording) -> Iterator[Finding]:
             # A short recording's spectrum is rough, and needs a taller peak to be believed.
             if line.max() > (3 + 12 / np.sqrt(rec.duration_s)) * floor and share > 0.02:
                 found = f"A line at {mains} Hz holds {share:.0%} of the power above 20 Hz."
-                yield "mains hum", f"{found} Use the notch (notch_hz={mains}), and check the reference electrode."
+                yield (
+                    "mains hum",
+                    f"{found} Use the notch (notch_hz={mains}), and check the reference electrode.",
+                )
 
 
 def _samples(rec: Recording, x: Array, envelope: bool) -> Iterator[Finding]:
@@ -81,21 +86,29 @@ def _samples(rec: Recording, x: Array, envelope: bool) -> Iterator[Finding]:
     flat = lengths >= max(10, (2.0 if envelope else 0.1) * rec.fs)
     if flat.any():
         first = np.flatnonzero(~np.isnan(rec.emg))[stretches[flat][0, 0]] / rec.fs
-        found = f"The value stands still for {lengths[flat].sum() / rec.fs:.2f} s in all, first at {first:.2f} s."
+        found = (
+            f"The value stands still for {lengths[flat].sum() / rec.fs:.2f} s in all, first at {first:.2f} s."
+        )
         yield "flat stretches", f"{found} Check the leads, and cut that part away with rec.crop()."
     inside = x.size - lengths[flat].sum()
     rails = [np.count_nonzero(x == rail) for rail in ([x.max()] if envelope else [x.max(), x.min()])]
     levels, counts = np.unique(x, return_counts=True)
     # A rail collects far more samples than the levels just inside it.
     neighbours = [counts[-4:-1].mean(), counts[1:4].mean()]
-    clipped = sum(n for n, near in zip(rails, neighbours, strict=False) if n >= max(5, 4 * near, 1e-4 * x.size))
+    clipped = sum(
+        n for n, near in zip(rails, neighbours, strict=False) if n >= max(5, 4 * near, 1e-4 * x.size)
+    )
     if clipped:
         found = f"{clipped:,} samples ({clipped / x.size:.2%}) sit at the amplifier's limit."
         yield "clipping", f"{found} Amplitude features read too low there. Record again with less gain."
     # A coarse converter also repeats values, but then its steps are only a level or two high.
     steps = np.abs(np.diff(x))
     repeats = (lengths[~flat] - 1).sum() / max(inside, 1)
-    if repeats > 0.2 and np.median(steps[steps > 0]) > 3 * np.diff(levels).min() and not clipped > 0.1 * x.size:
+    if (
+        repeats > 0.2
+        and np.median(steps[steps > 0]) > 3 * np.diff(levels).min()
+        and not clipped > 0.1 * x.size
+    ):
         found = f"{repeats:.0%} of the samples repeat the one before: the logger ran faster than the sensor."
         yield "repeated samples", f"{found} Export at the sensor's own rate, or use RMS or MAV."
     if not envelope and abs(x.mean()) > 0.5 * x.std():

@@ -1,0 +1,56 @@
+"""Made-up signals for the lessons, simple enough that the right answer is known."""
+
+from __future__ import annotations
+
+import io
+
+import numpy as np
+from scipy import signal
+from scipy.io import wavfile
+
+from ..recording import Array, Recording
+from .simulator import interference
+
+UNIT_HZ = 2000.0
+_AUDIO_HZ = 8000
+
+
+def unit_trains(units: int, rate_hz: float, seconds: float = 3.0) -> Array:
+    """A row per motor unit, in uV. Later units are larger, as they are when a muscle recruits them."""
+    lag_s, trains = np.arange(-40, 41) / UNIT_HZ, np.zeros((units, round(seconds * UNIT_HZ)))
+    for number, train in enumerate(trains):
+        rng = np.random.default_rng(number)  # a unit keeps its shape while others come and go
+        u = lag_s / rng.uniform(0.0012, 0.003)
+        potential = rng.choice([-1, 1]) * (40 + 2 * number) * u * np.exp((1 - u**2) / 2)
+        firings = (np.cumsum(rng.normal(1, 0.15, int(2 * seconds * rate_hz))) - rng.uniform()) / rate_hz
+        train[(firings[(firings > 0) & (firings < seconds)] * UNIT_HZ).astype(int)] = 1
+        train[:] = np.convolve(train, potential, "same")
+    return trains
+
+
+def contractions(fatigue: float = 0.0) -> Recording:
+    """Three contractions of 3 s, from 2, 7 and 12 s, between rests."""
+    fs, rng = 1000.0, np.random.default_rng(0)
+    time = np.arange(16_000) / fs
+    effort = np.interp((time - 2) % 5, [0, 0.15, 2.85, 3], [0, 1, 1, 0]) * (time >= 2)
+    tired = fatigue * time / time[-1]
+    emg = 60 * effort * (1 + 0.5 * tired) * interference(1.2 * (1 - 0.4 * tired), fs, rng)
+    emg += 2 * rng.standard_normal(time.size)
+    return Recording(emg, fs, unit="uV", name="made-up contractions", envelope=False, simulated=True)
+
+
+def faults(time: Array, size: float) -> dict[str, Array]:
+    """What spoils a recording whose RMS is `size`."""
+    sway = np.sin(2 * np.pi * 1.3 * time) + 0.6 * np.sin(2 * np.pi * 4.1 * time + 1)
+    return {
+        "Offset": np.full(time.size, 6 * size),
+        "Motion": 3 * size * sway,
+        "50 Hz hum": size * np.sin(100 * np.pi * time),
+    }
+
+
+def as_wav(x: Array, fs: float) -> bytes:
+    """At a rate that every browser plays, and at the signal's own pitch."""
+    sound, file = signal.resample(np.nan_to_num(x), round(x.size * _AUDIO_HZ / fs)), io.BytesIO()
+    wavfile.write(file, _AUDIO_HZ, (26_000 * sound / (np.abs(sound).max() or 1)).astype(np.int16))
+    return file.getvalue()

@@ -1,0 +1,1 @@
+"""Bokeh figures from results. No ipywidgets here, so the report can use them too."""

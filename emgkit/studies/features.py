@@ -1,0 +1,158 @@
+"""Study 1: twelve features and a low-pass filter (Triwiyanto et al. 2017)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import signal, stats
+
+from ..errors import EmgError, one_of, warn
+from ..estimation.direct import Choice, Prepared
+from ..estimation.estimate import Estimate, phase_slices
+from ..estimation.metrics import scores
+from ..estimation.settings import Settings, as_settings, checked_threshold
+from ..parallel import Progress, run
+from ..recording import Array, Recording, as_list, origin_of, require
+from ..signal.features import TWELVE, lookup, lookup_all
+from .result import Result
+
+_WHOLE, _HALF = ("pcc", "rmse"), ("distance", "r2", "slope")
+_HALVES = ("flexion", "extension")
+_MOST_LAG_S = 1.0  # half the paper's shortest period
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FeatureComparison(Result):
+    """table: a row per feature and cycle. estimates: by (position of the recording, feature)."""
+
+    estimates: dict[tuple[int, str], Estimate]
+
+    def summary(self, metric: str = "rmse") -> pd.DataFrame:
+        """Means by feature and period: "pcc", "rmse", or for each half "distance", "r2", "slope"."""
+        one_of("metric", metric, _WHOLE + _HALF)
+
+        def means(column: str) -> pd.DataFrame:
+            table = self.table.pivot_table(column, "feature", "period_s", sort=False, dropna=False)
+            return table.sort_index(axis=1, ascending=False).rename(columns="{:g} s".format)
+
+        halves = {half: means(f"{half}_{metric}") for half in _HALVES if metric in _HALF}
+        return self._labelled(pd.concat(halves, axis=1) if halves else means(metric), metric)
+
+    def anova(self, column: str = "rmse") -> pd.DataFrame:
+        """One-way ANOVA across periods of a column of `table`, for each feature.
+
+        The paper counts every cycle as a sample. One subject's cycles are not independent, so the test is
+        also run on subject means; that is NaN without a second subject.
+        """
+        one_of("column", column, list(self.table.loc[:, "pcc":]))
+        if self.table["period_s"].nunique() < 2:
+            raise EmgError("An ANOVA across periods needs a second period; these recordings have one.")
+
+        def test(rows: pd.DataFrame) -> list[float]:
+            groups = [group[column] for _, group in rows.dropna(subset=column).groupby("period_s")]
+            return list(stats.f_oneway(*groups)) if 1 < len(groups) < sum(map(len, groups)) else [np.nan] * 2
+
+        found = {
+            feature: test(rows)
+            + test(rows.groupby(["period_s", "subject"], dropna=False)[column].mean().reset_index())
+            for feature, rows in self.table.groupby("feature", sort=False)
+        }
+        names = ["F, cycles", "p, cycles", "F, subject means", "p, subject means"]
+        return self._labelled(pd.DataFrame(found, names).T, column)
+
+
+def _compensated(prepared: Prepared, time: Array, angles: Array, range_deg: tuple[float, float]) -> Array:
+    """Undo the two things that flatten the slope, from the EMG alone.
+
+    Lag: each row is moved in time to match WL / MAV, the signal's pitch, which follows the muscle's length
+    without the smoother's delay. Gain: its spread is set to that of a sine over the range of motion, which a
+    start-up swing or one burst cannot disturb as they do a minimum and a maximum.
+    """
+    probe = Settings(window_ms=100, step_ms=20)
+    window, _, ends = prepared.framing(probe)
+    path, size = prepared.rows([(lookup("WL"), None), (lookup("MAV"), None)], probe)
+    grid, weight = (ends - window / 2) / prepared.rec.fs, np.nan_to_num(size)
+    # Weighted by size: at rest the pitch is only that of the amplifier's noise.
+    pitch = np.nan_to_num(path) - weight * np.nansum(path) / weight.sum()
+    lags_s = signal.correlation_lags(grid.size, grid.size) * (grid[1] - grid[0])
+    near, mended = np.abs(lags_s) <= _MOST_LAG_S, np.full(angles.shape, np.nan)
+    for row, out in zip(angles, mended, strict=True):
+        if (known := ~np.isnan(row)).any():
+            swing = row[known] - row[known].mean()
+            likeness = signal.correlate(np.interp(grid, time[known], swing), pitch)[near]
+            lag_s = 0.0 if prepared.envelope else lags_s[near][np.argmax(likeness)]
+            out[known] = np.interp(time[known] + lag_s, time[known], swing / swing.std())
+    return np.clip(np.mean(range_deg) + mended * np.ptp(range_deg) / np.sqrt(8), *range_deg)
+
+
+def _one(
+    rec: Recording, choices: list[Choice], settings: Settings, compensate: bool
+) -> tuple[pd.DataFrame, list[Estimate], list[str]]:
+    prepared = Prepared(rec, settings)
+    ends, angles = prepared.framing(settings)[2], prepared.angles(prepared.rows(choices, settings), settings)
+    if compensate:
+        angles = _compensated(prepared, ends / rec.fs, angles, settings.range_deg)
+    estimates = [
+        Estimate(rec, ends, angle, f"smoothed {f.name}", vars(replace(settings, feature=f.name, threshold=t)))
+        for (f, t), angle in zip(choices, angles, strict=True)
+    ]
+    measured, cycles, seconds = np.asarray(estimates[0].measured), dict[int, dict[str, Any]](), []
+    for number, phase, part in phase_slices(measured):
+        scored = scores(measured[part], angles[:, part])
+        columns = cycles.setdefault(number, {"feature": [f.name for f, _ in choices], "cycle": number})
+        if phase == "cycle":
+            columns |= {metric: scored[metric] for metric in _WHOLE}
+            seconds.append(np.ptp(ends[part]) / rec.fs)
+        else:
+            columns |= {f"{phase}_{metric}": scored[metric] for metric in _HALF}
+    if not cycles:
+        return pd.DataFrame(), estimates, []
+    period_s = rec.period_s or float(f"{np.median(seconds):.{1 if np.median(seconds) < 10 else 2}g}")
+    labels = {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "period_s": period_s}
+    cautions = [caution for feature, _ in choices if (caution := prepared.caution(feature))]
+    return pd.concat([pd.DataFrame(labels | columns) for columns in cycles.values()]), estimates, cautions
+
+
+def compare_features(
+    recs: Recording | Iterable[Recording],
+    *,
+    features: str | Iterable[str] = TWELVE,
+    thresholds: Mapping[str, float | str] | None = None,
+    compensate: bool = False,
+    progress: Progress = True,
+    **settings: Any,
+) -> FeatureComparison:
+    """Score each feature in each cycle, and regress estimate on measured angle in each half cycle.
+
+    A recording without `period_s` is grouped by its measured cycle length, rounded.
+
+    thresholds: by feature, where not the default.
+    compensate: counter the slope's fall with speed. The smoother's lag and lost gain are measured on the EMG
+        and undone; the measured angle is not used. It is offline, and assumes steady cycles.
+    settings: other options of `estimate_angle`, such as `cutoff_hz` or `range_deg`.
+    """
+    recs = as_list(recs)
+    require(recs, "angle", "compare_features")
+    origin_of(recs)
+    if "feature" in settings or "threshold" in settings:
+        raise EmgError(
+            "compare_features takes features=[...] and thresholds={'MYOP': 0.3, ...}, in the plural."
+        )
+    levels = {lookup(name): checked_threshold(level) for name, level in (thresholds or {}).items()}
+    choices = [(feature, levels.get(feature)) for feature in lookup_all(features)]
+    jobs = [(rec, choices, as_settings(settings), compensate) for rec in recs]
+    tables, estimates, cautions = zip(*run(_one, jobs, progress=progress, label="Recordings"), strict=True)
+    lack = "The measured angle has no full cycle: it must rise and fall by at least 10 degrees."
+    if all(table.empty for table in tables):
+        raise EmgError(f"compare_features scores cycles. {lack}")
+    for caution in dict.fromkeys(text for texts in cautions for text in texts):
+        warn(caution)
+    return FeatureComparison(
+        pd.concat(tables, ignore_index=True),
+        {(n, est.settings["feature"]): est for n, each in enumerate(estimates) for est in each},
+        skipped={rec.name or f"recording {n}": lack for n, rec in enumerate(recs) if tables[n].empty},
+    )

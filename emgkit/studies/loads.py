@@ -1,0 +1,199 @@
+"""Study 3: angle classes under a known or unknown load (Azab, Arvaneh and Mihaylova 2017)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import units
+from ..errors import EmgError, one_of, warn, whole
+from ..estimation.direct import Prepared
+from ..estimation.settings import Settings
+from ..estimation.validation import Fold, folds, groups, trial_folds
+from ..parallel import Progress, run
+from ..recording import Recording, as_list, origin_of, require
+from ..signal.activity import envelope
+from ..signal.features import Feature, lookup_all
+from . import classifiers as ml
+from .result import Result
+
+CONDITIONS = ("known load", "pooled loads", "unseen subject")
+_CLASS_STEP_DEG, _TOP_CLASS_DEG = 30, 150
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LoadStudy(Result):
+    """table: balanced accuracy in percent (`per_window`, `per_trial`, `chance`) by condition, classifier,
+    subject and, where it is known, load. predictions: every held-out window, with its features and fold.
+    """
+
+    predictions: pd.DataFrame
+    _recs: list[Recording]
+    _windows: pd.DataFrame
+    _features: list[str]
+    _k: int
+
+    def summary(self) -> pd.DataFrame:
+        """Mean accuracy by condition and classifier."""
+        means = self.table.groupby(["condition", "classifier"], sort=False)[
+            ["per_trial", "per_window", "chance"]
+        ].mean()
+        return self._labelled(means, "accuracy, %")
+
+    def confusion(self, condition: str = "known load", classifier: str = "KNN") -> pd.DataFrame:
+        """Per window: for each true class, the percentage given each label."""
+        rows = self.predictions
+        one_of("condition", condition, list(rows["condition"].unique()))
+        one_of("classifier", classifier, list(rows["classifier"].unique()))
+        return ml.confusion(rows[(rows["condition"] == condition) & (rows["classifier"] == classifier)])
+
+    def transfer(self, classifier: str = "KNN") -> pd.DataFrame:
+        """Accuracy per window when trained on one load and tested on another, as the mean over subjects.
+
+        The diagonal is the known-load condition. Every cell comes from those same classifiers, so from the
+        same amount of training.
+        """
+        recs, windows, tested = self._recs, self._windows, []
+        for train, test in _folds(recs, "known load"):
+            first = recs[train[0]]
+            others = [
+                p
+                for p, rec in enumerate(recs)
+                if rec.subject == first.subject and rec.load_kg != first.load_kg
+            ]
+            rows = _predict(windows, (train, test + others), self._features, classifier, self._k)
+            tested.append(rows.assign(trained=first.load_kg))
+        cells = pd.concat(tested, ignore_index=True).groupby(["trained", "load_kg", "subject"], dropna=False)
+        table = (
+            cells[["angle_deg", "predicted"]]
+            .apply(ml.accuracy)
+            .groupby(["trained", "load_kg"])
+            .mean()
+            .unstack()
+        )
+        return table.rename_axis(index="Trained on (kg)", columns="Tested on (kg)")
+
+    def _model(self, condition: str, classifier: str, fold: int) -> Any:
+        train = _folds(self._recs, condition)[fold][0]
+        return ml.fit(
+            self._windows[self._windows["position"].isin(train)], self._features, classifier, self._k
+        )
+
+
+def _windows(recs: list[Recording], features: list[Feature], window_ms: float, targets: bool) -> pd.DataFrame:
+    settings, tables, cautions = Settings(window_ms=window_ms), [], list[str]()
+    for position, rec in enumerate(recs):
+        prepared = smoothed = Prepared(units.in_common_unit(rec))
+        if not prepared.envelope:  # the paper's sensor rectifies and smooths
+            smoothed = Prepared(prepared.rec.replace(emg=envelope(prepared.x, rec.fs), envelope=True))
+        cautions += filter(None, map(prepared.caution, features))
+        rows = [(smoothed if f.on_envelope else prepared).rows([(f, None)], settings)[0] for f in features]
+        label: Any = rec.target_deg
+        if not targets:
+            measured = np.asarray(rec.angle)[prepared.framing(settings)[2]]
+            label = np.clip(np.round(measured / _CLASS_STEP_DEG) * _CLASS_STEP_DEG, 0, _TOP_CLASS_DEG) + 0.0
+        labels = {"position": position, "subject": rec.subject, "load_kg": rec.load_kg, "angle_deg": label}
+        tables.append(pd.DataFrame(labels | {f.name: row for f, row in zip(features, rows, strict=True)}))
+    for caution in dict.fromkeys(cautions):
+        warn(caution)
+    return pd.concat(tables, ignore_index=True).dropna(subset=["angle_deg", *(f.name for f in features)])
+
+
+def _folds(recs: list[Recording], condition: str) -> list[Fold]:
+    if condition == "unseen subject":
+        return folds(recs, "subject")
+    known = condition == "known load"
+    if known:
+        require(recs, "load_kg", "The known-load condition")
+    cells = groups((rec.subject, rec.load_kg if known else None) for rec in recs).values()
+    found = [fold for positions in cells for fold in trial_folds(recs, positions)]
+    if not found:
+        raise EmgError(f"It needs a second trial of one subject{' at one load' if known else ''}.")
+    return found
+
+
+def _predict(windows: pd.DataFrame, fold: Fold, features: list[str], classifier: str, k: int) -> pd.DataFrame:
+    train, test = (windows[windows["position"].isin(side)] for side in fold)
+    if train.empty or test.empty:
+        raise EmgError(
+            "A fold has no window with both EMG and a class. Leave out recordings that are all gaps."
+        )
+    return test.assign(
+        predicted=ml.predict(ml.fit(train, features, classifier, k), test[features].to_numpy())
+    )
+
+
+def _table(predictions: pd.DataFrame, targets: bool) -> pd.DataFrame:
+    keys, rows = ["condition", "classifier", "subject", "load_kg"], []
+    cells = predictions.assign(load_kg=predictions["load_kg"].where(predictions["condition"] == "known load"))
+    for key, cell in cells.groupby(keys, sort=False, dropna=False):
+        # A trial's one decision is its windows' majority vote.
+        votes = (
+            cell.value_counts(["position", "angle_deg", "predicted"])
+            .sort_index()
+            .sort_values(ascending=False, kind="stable")
+        )
+        per_trial = ml.accuracy(votes.reset_index().drop_duplicates("position")) if targets else np.nan
+        rows.append((*key, ml.accuracy(cell), per_trial, 100 / cell["angle_deg"].nunique()))
+    return pd.DataFrame(rows, columns=[*keys, "per_window", "per_trial", "chance"])
+
+
+def classify_loads(
+    recs: Recording | Iterable[Recording],
+    *,
+    classifiers: str | Iterable[str] = ml.CLASSIFIERS,
+    conditions: str | Iterable[str] = CONDITIONS,
+    features: str | Iterable[str] = ("STD", "RMS"),
+    window_ms: float = 300,
+    k: int = 5,
+    progress: Progress = True,
+) -> LoadStudy:
+    """Classify windows by angle with "KNN" and "NB" (Gaussian naive Bayes), on held-out trials or subjects.
+
+    The class is each recording's `target_deg`, as in the paper. Without targets it is each window's
+    measured angle, to the nearest 30 degrees, and there is no score per trial. Raw EMG is rectified and
+    smoothed first, as by the paper's sensor, except for features such as ZC that need it raw.
+
+    conditions: "known load" (one subject, one load), "pooled loads" (one subject) and "unseen subject".
+        One that the recordings cannot support is left out, and `skipped` says why.
+    """
+    recs, chosen, k = as_list(recs), lookup_all(features), whole("k", k)
+    origin, names = origin_of(recs), [feature.name for feature in chosen]
+    targets = all(rec.target_deg is not None for rec in recs)
+    if not targets:
+        require(recs, "angle", "Without a target_deg for each, classify_loads")
+    units.require_comparable([rec.unit for rec in recs], "classify_loads")
+    classifiers = [classifiers] if isinstance(classifiers, str) else list(classifiers)
+    labels, splits, skipped = [], [], {}
+    for condition in [conditions] if isinstance(conditions, str) else conditions:
+        one_of("condition", condition, CONDITIONS)
+        try:
+            found = _folds(recs, condition)
+        except EmgError as error:
+            skipped[condition] = str(error)
+            continue
+        for classifier in classifiers:
+            labels += [
+                {"condition": condition, "classifier": classifier, "fold": n} for n in range(len(found))
+            ]
+            splits += found
+    if not splits:
+        causes = "".join(f" {condition.capitalize()}: {why}" for condition, why in skipped.items())
+        raise EmgError(f"No condition can be run.{causes or ' Choose a condition and a classifier.'}")
+    windows = _windows(recs, chosen, window_ms, targets)
+    if windows["angle_deg"].nunique() < 2:
+        raise EmgError("classify_loads needs at least two classes of angle; these recordings have one.")
+    jobs = [
+        (windows, fold, names, label["classifier"], k) for label, fold in zip(labels, splits, strict=True)
+    ]
+    tested = run(_predict, jobs, progress=progress, label="Folds")
+    predictions = pd.concat(
+        [rows.assign(**label) for label, rows in zip(labels, tested, strict=True)], ignore_index=True
+    )
+    table = _table(predictions, targets)
+    table.insert(0, "data", origin)
+    return LoadStudy(table, predictions, recs, windows, names, k, skipped=skipped)

@@ -1,0 +1,203 @@
+"""From a lab file to the explorer: upload or path, preview, pickers and the quality check."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+from bokeh.models import Range1d
+
+from .. import io
+from ..errors import EmgError
+from ..estimation.direct import opening_settings
+from ..plots.style import span
+from ..plots.traces import Signal
+from ..recording import Recording, as_list
+from ..signal.quality import check_quality
+from .dashboard import Dashboard, choice, line, table_html
+from .explorer import Explorer
+from .transfer import Upload
+
+_UNITS = ("V", "mV", "uV", "counts")
+
+
+class Loader(Dashboard):
+    """recording: what the pickers now give, or None. explorer: the explorer on it, or None."""
+
+    def __init__(self, examples: list[Recording], path_box: bool) -> None:
+        self._preview = Signal(Range1d(), 150, "Sample")
+        super().__init__("Upload and explorer", self._preview.figure)
+        self.recording: Recording | None = None
+        self.explorer = Explorer(examples, opening_settings(examples[0], {})) if examples else None
+        self._source: io.Source | None = None
+        self._angles: io.Source | None = None
+        self._file, self._filling = Path(), False
+        self._path = w.Text(
+            placeholder="or the path of a file on this machine", continuous_update=False
+        ).add_class("emgkit-wide")
+        self._part, self._emg, self._angle = choice("Part", []), choice("EMG", []), choice("Angle", [])
+        self._rate = w.Text(description="Rate (Hz)", continuous_update=False)
+        self._unit = choice("Unit", [])
+        self._angle_unit = choice("in", [("the file's unit", None), ("degrees", "deg"), ("radians", "rad")])
+        self._kind = choice(
+            "Signal", [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
+        )
+        self._table, self._quality, self._call = w.HTML(), w.HTML().add_class("emgkit-quality"), w.HTML()
+        pickers = self._emg, self._rate, self._unit, self._kind, self._angle, self._angle_unit
+        self._follow(self._build, *pickers, now=False)
+        self._follow(self._open_path, self._path, now=False)
+        self._follow(
+            lambda: None if self._filling else self._open(self._file, self._part.value), self._part, now=False
+        )
+        self._view.after_input = self._preview.zoomed
+        second = Upload("Angle from a second file", self._open_angles, self._guard)
+        self._pickers = [line(*pickers[:4]), line(*pickers[4:], second)]
+        typed = [self._path, self._button("Open", self._open_path)] if path_box else []
+        self._top = line(
+            Upload("Upload a recording", self._open, self._guard).add_class("emgkit-main"), *typed, self._part
+        )
+        self._arrange()
+        self._readout.value = (
+            "Choose your device's file as it is: text, Excel, WAV, EDF, C3D, ACQ, MAT or NPY."
+        )
+
+    def _arrange(self, *, preview: bool = False) -> None:
+        self._part.layout.display = None if self._part.options else "none"
+        picking = [self._table, *self._pickers] if self._source else []
+        ready = [self._quality, self._call] if self.recording else []
+        explorer = [self.explorer] if self.explorer and (self.recording or not self._file.name) else []
+        self.children = [
+            self._top,
+            self._readout,
+            *picking,
+            self._status,
+            *[self._view] * preview,
+            *ready,
+            *explorer,
+        ]
+
+    def _fill(self, *changes: tuple[Any, list[Any], Any]) -> None:
+        self._filling = True
+        try:
+            for dropdown, options, value in changes:
+                dropdown.options = options
+                dropdown.index = [v for _, v in options].index(value) if options else None
+        finally:
+            self._filling = False
+
+    def _open_path(self) -> None:
+        if text := self._path.value.strip().strip("\"'"):  # Windows copies paths in quotes
+            self._open(Path(text).expanduser())
+
+    def _open(self, path: Path, part: str | None = None) -> None:
+        self._file, self._source, self._angles, self.recording = path, None, None, None
+        self._readout.value, parts = "", []
+        self._say()
+        try:
+            source = self._source = io.load(path, part=part)
+            parts, part = source.parts, source.part
+        except EmgError as error:
+            parts, part = getattr(error, "parts", []), None
+            raise
+        finally:
+            self._fill((self._part, _options(parts, "choose one") if parts else [], part))
+            self._arrange()
+        self._readout.value = f"<b>{html.escape(source.name)}</b>: {html.escape(source.format)}"
+        self._table.value = (
+            f'<div class="emgkit-scroll">{table_html(io.channel_table(source), index=False)}</div>'
+        )
+        names, emg = [channel.name for channel in source.channels], io.plain_emg(source)
+        angle = io.plain_angle(source)
+        self._filling, self._rate.value = True, ""
+        self._fill(
+            (self._emg, _options(names, "choose one"), emg),
+            (self._angle, _options(names, "none"), None if angle == emg else angle),
+            (self._unit, _options(_UNITS, "as in the file"), None),
+            *((picker, list(picker.options), None) for picker in (self._kind, self._angle_unit)),
+        )
+        self._build()
+
+    def _open_angles(self, path: Path) -> None:
+        self._say()
+        source = self._angles = io.load(path, want="angle")
+        names = [channel.name for channel in source.channels]
+        self._fill(
+            (self._angle, _options(names, "none"), names[0] if len(names) == 1 else io.plain_angle(source))
+        )
+        self._build()
+
+    def _build(self) -> None:
+        if self._filling or self._source is None:
+            return
+        self.recording, source = None, self._source
+        channel = next((one for one in source.channels if one.name == self._emg.value), None)
+        try:
+            if channel is None:
+                self._say("It is not plain which channel is the EMG. Choose it in the EMG box.")
+                return
+            self._rate.placeholder = f"{channel.fs:g}" if channel.fs else "needed"
+            span(self._preview.figure.x_range, 0, channel.values.size)
+            self._preview.show(
+                Recording(channel.values, 1, unit=channel.unit, name=channel.name), channel.values, "Preview"
+            )
+            if not (channel.fs or self._rate.value.strip()):
+                self._say("The file gives no sampling rate. Type it in the Rate box, and press Enter.")
+                return
+            self._explore(source)
+        finally:
+            self._arrange(preview=channel is not None and self.recording is None)
+
+    def _explore(self, source: io.Source) -> None:
+        try:
+            fs = float(self._rate.value.replace(",", ".")) if self._rate.value.strip() else None
+        except ValueError:
+            raise EmgError(
+                f"The rate must be a number of hertz, such as 1000; got {self._rate.value!r}."
+            ) from None
+        picks = {
+            "emg": self._emg.value,
+            "angle": self._angle.value or False,
+            "fs": fs,
+            "unit": self._unit.value,
+        }
+        picks |= {"angle_unit": self._angle_unit.value, "envelope": self._kind.value}
+        rec = io.to_recording(source, angle_source=self._angles, **picks)
+        quality = check_quality(rec)
+        self._quality.value = (
+            f'<div class="emgkit-note{"" if quality else " emgkit-good"}">{quality._repr_html_()}</div>'
+        )
+        picks |= {
+            "sheet": source.sheet,
+            "block": source.block,
+            "angle_file": self._angles and self._angles.name,
+        }
+        named = (
+            self._path.value.strip().strip("\"'")
+            if source.name == Path(self._path.value).name
+            else source.name
+        )
+        call = ", ".join(
+            [repr(named), *(f"{name}={value!r}" for name, value in picks.items() if value is not None)]
+        )
+        self._call.value = f"<code>rec = ek.read({html.escape(call)})</code>"
+        if self.explorer is None:
+            self.explorer = Explorer([rec], opening_settings(rec, {}), quality=False)
+        else:
+            self.explorer._open(rec)
+        self.recording = rec
+
+
+def _options(names: Iterable[str], nothing: str) -> list[tuple[str, str | None]]:
+    return [(f"({nothing})", None), *((name, name) for name in names)]
+
+
+def own_data(examples: Recording | Iterable[Recording] | None = None, *, path_box: bool = True) -> Loader:
+    """Upload or open a file, pick its channels, read the quality check, and explore it.
+
+    examples: recordings to explore until a file is chosen.
+    path_box: False hides the box that opens any file on the kernel's machine. Use that for visitors.
+    """
+    return Loader([] if examples is None else as_list(examples), path_box)
