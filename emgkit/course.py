@@ -93,7 +93,7 @@ def _quick_and_close(settings: Any) -> bool:
     return row["delay_ms"] < 400 and row["rmse"] < 30
 
 
-def _far_slips() -> int:
+def _std_above_rms() -> int:
     lifts = ek.datasets.published("lifts")
     return int((lifts["STD"] > lifts["RMS"]).sum())
 
@@ -132,7 +132,7 @@ _EXERCISES: dict[str, tuple[Judge, str]] = {
         "It is an average of the frequencies, each weighted by its power. Divide by the total power.",
     ),
     "fatigue-slope": (
-        _near(_fatigue_slope, 0.08),
+        _near(_fatigue_slope, 0.25),
         "Fit np.polyfit(time, median_hz, 1) to ek.spectral_features. That slope is per second, and it has a sign.",
     ),
     "true-cutoff": (
@@ -154,7 +154,7 @@ _EXERCISES: dict[str, tuple[Judge, str]] = {
         "One subject at one load made three trials of each of six angles.",
     ),
     "std-above-rms": (
-        _near(_far_slips, 0),
+        _near(_std_above_rms, 0),
         "Compare the two columns of the published table, and sum the result.",
     ),
     "standardise": (

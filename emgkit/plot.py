@@ -59,11 +59,8 @@ def lines(
     height: int = 260,
 ) -> _Plot:
     """Named curves over one x axis. A very long one is drawn by its min-max envelope. `log` is for y."""
-    chart, at, drawn = (
-        charts.Lines("lines", x_label, y_label, height, y_axis_type="log" if log else "linear"),
-        np.asarray(x),
-        {},
-    )
+    chart = charts.Lines("lines", x_label, y_label, height, y_axis_type="log" if log else "linear")
+    at, drawn = np.asarray(x), {}
     for name, values in series.items():
         y = np.broadcast_to(np.asarray(values, float), at.shape)
         positions, y = traces.outline(y, 0, y.size, 1500)

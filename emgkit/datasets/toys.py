@@ -35,7 +35,7 @@ def contractions(fatigue: float = 0.0) -> Recording:
     effort = np.interp((time - 2) % 5, [0, 0.15, 2.85, 3], [0, 1, 1, 0]) * (time >= 2)
     tired = fatigue * time / time[-1]
     emg = 60 * effort * (1 + 0.5 * tired) * interference(1.2 * (1 - 0.4 * tired), fs, rng)
-    emg += 2 * rng.standard_normal(time.size)
+    emg += 5 * rng.standard_normal(time.size)
     return Recording(emg, fs, unit="uV", name="made-up contractions", envelope=False, simulated=True)
 
 

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
@@ -30,7 +32,7 @@ class TimeDelayNet:
     hidden: units in the hidden layer.
     epochs: passes of back-propagation over the training windows.
 
-    After `fit`, `training_curve` holds the RMSE on the training windows after each epoch, in degrees.
+    After `fit`, `training_curve` holds the RMSE on the training windows in each epoch, in degrees.
     """
 
     def __init__(
@@ -99,14 +101,16 @@ class TimeDelayNet:
             activation="logistic",
             learning_rate_init=0.01,
             batch_size=min(200, max(10, angle.size // 12)),
-            random_state=np.random.RandomState(self._seed),
+            max_iter=self._epochs,
+            n_iter_no_change=self._epochs,  # every epoch is run, so that the curve is whole
+            random_state=self._seed,
         )
-        z, y, curve = (lines - self._centre) / self._scale, 4 * ((angle - self._low) / self._span - 0.5), []
-        with threadpool_limits(1, "blas"):
-            for _ in range(self._epochs):
-                network.partial_fit(z, y)
-                curve.append(np.sqrt(np.mean((self._angles(lines) - angle) ** 2)))
-        self.training_curve = np.array(curve)
+        with (
+            threadpool_limits(1, "blas"),
+            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
+        ):
+            network.fit((lines - self._centre) / self._scale, 4 * ((angle - self._low) / self._span - 0.5))
+        self.training_curve = np.sqrt(2 * np.array(network.loss_curve_)) * self._span / 4
         return self
 
     def _angles(self, lines: Array) -> Array:

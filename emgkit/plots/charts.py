@@ -40,9 +40,9 @@ class Lines:
         self._dots = source(f"{name} dots", "x", "y", "colour") if dots else None
         if dots:
             self.figure.scatter("x", "y", color="colour", size=6, source=self._dots)
-        self.source = source(name, "x", "y", "label", "colour")
+        self.source = source(name, "x", "y", "label", "colour", "alpha")
         lines = self.figure.multi_line(
-            "x", "y", color="colour", line_width=1.6, line_join="bevel", source=self.source
+            "x", "y", color="colour", alpha="alpha", line_width=1.6, line_join="bevel", source=self.source
         )
         self.legend = legend(self.figure, lines)
         hover(self.figure, lines, {"": "@label", "x": "$snap_x{0.[000]}", "y": "$snap_y{0.[000]}"})
@@ -55,6 +55,7 @@ class Lines:
             "y": [np.asarray(y, float) for _, y in series.values()],
             "label": list(map(plain, series)),
             "colour": colours(list(series)),
+            "alpha": [0.55 if name == "raw" and len(series) > 1 else 1.0 for name in series],  # a backdrop
         }
         if self._dots is not None:
             data = self.source.data

@@ -9,11 +9,19 @@ import pandas as pd
 from bokeh.models import BoxSelectTool, LinearColorMapper, Range1d
 
 from ..recording import Array
+from ..signal.features import lookup
 from ..studies.classifiers import confusion
 from .charts import Matrix, Points
 from .style import colours, label, source, span
 
 _CELLS = 110  # along each side of the decision regions
+
+
+def _with_unit(name: str, unit: str | None) -> str:
+    family = lookup(name).family
+    if family == "count":
+        return f"{name} ({'share' if name == 'MYOP' else 'count'})"
+    return name if family == "own" or not unit else f"{name} ({unit}{'²' if name == 'VAR' else ''})"
 
 
 class Plane:
@@ -54,6 +62,7 @@ class Plane:
         rows: pd.DataFrame,
         x: str,
         y: str,
+        unit: str | None,
         predict: Callable[[Array], Array] | None = None,
     ) -> None:
         """`rows` has `angle_deg`, `predicted` and the two features. `predict` paints the decision regions."""
@@ -61,7 +70,7 @@ class Plane:
         self._origin, names = origin, [f"{angle:g}°" for angle in rows["angle_deg"]]
         notes = [f"taken for {angle:g}°" for angle in rows["predicted"]]
         self._points.show(f"{title} ({origin})", rows[x], rows[y], names, notes)
-        label(self.figure, x=x, y=y)
+        label(self.figure, x=_with_unit(x, unit), y=_with_unit(y, unit))
         axes = []
         for axis_range, values in ((self.figure.x_range, rows[x]), (self.figure.y_range, rows[y])):
             pad = 0.05 * np.ptp(values) or 0.5

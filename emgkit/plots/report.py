@@ -28,7 +28,7 @@ table { border-collapse: collapse } th, td { padding: 2px 12px; border-bottom: 1
 
 
 def report_html(est: Estimate) -> str:
-    rec, tracking = est.recording, Tracking(300, 380)
+    rec, tracking = est.recording, Tracking(300, 380, live=False)
     tracking.show(est)
     signal = Signal(tracking.time, 170, bins=8000)  # no kernel will refine it, so it carries more detail
     signal.show(rec, rec.emg, "Raw EMG")

@@ -39,12 +39,13 @@ def canvas(
     fig.toolbar.logo = None
     fig.toolbar_location = "right" if tools else None
     fig.title.update(text_color=INK, text_font_size="12px", standoff=4)
-    fig.grid.update(grid_line_color=MUTED, grid_line_alpha=0.2)
-    fig.axis.update(
-        axis_line_color=MUTED, major_tick_line_color=MUTED, minor_tick_line_color=None, major_tick_in=0
-    )
-    fig.axis.update(axis_label_text_color=INK, major_label_text_color=INK, axis_label_standoff=3)
-    fig.axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px")
+    for grid, axis in zip(fig.grid, fig.axis, strict=True):
+        grid.update(grid_line_color=MUTED, grid_line_alpha=0.2)
+        axis.update(axis_line_color=MUTED, major_tick_line_color=MUTED, minor_tick_line_color=None)
+        axis.update(axis_label_text_color=INK, major_label_text_color=INK, major_tick_in=0)
+        axis.update(
+            axis_label_text_font_style="normal", axis_label_text_font_size="12px", axis_label_standoff=3
+        )
     label(fig, x=x_label, y=y_label)
     return fig
 

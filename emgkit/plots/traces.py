@@ -85,8 +85,8 @@ class Signal:
         self._x, self._fs, self._bins, self._shown = np.empty(0), 1.0, bins, (0, 0)
         self.threshold(None)
 
-    def show(self, rec: Recording, x: Array, what: str = "Conditioned EMG") -> None:
-        label(self.figure, f"{what} of {title(rec)}", y=f"EMG ({rec.unit or 'unit?'})")
+    def show(self, rec: Recording, x: Array, what: str) -> None:
+        label(self.figure, f"{what}: {title(rec)}", y=f"EMG ({rec.unit or 'unit?'})")
         self._x, self._fs, self._shown = x, rec.fs, (0, 0)
         self._whole = outline(x, 0, x.size, self._bins)
         span(self.figure.y_range, *limits(self._whole[1]))
@@ -116,7 +116,7 @@ class Signal:
 class Tracking:
     """The trajectory and the scatter. They share one source, so a selection in either lights up both."""
 
-    def __init__(self, height: int = 215, scatter_height: int = 250) -> None:
+    def __init__(self, height: int = 200, scatter_height: int = 220, *, live: bool = True) -> None:
         self.time = Range1d()
         self.source = source("estimate", "time", "angle", "measured", "unsmoothed", "phase")
         self._band = source("band", "time", "low", "high")
@@ -125,7 +125,8 @@ class Tracking:
         self.estimate: Estimate | None = None
         self._picked: tuple[Array, Any] | None = None
         self._remapping = False
-        self.source.selected.on_change("indices", self._remember)
+        if live:  # a page without a kernel can have no Python callback
+            self.source.selected.on_change("indices", self._remember)
 
     def _trajectory(self, height: int) -> Any:
         fig = canvas(

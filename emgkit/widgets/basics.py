@@ -51,7 +51,8 @@ class _MotorUnits(_Lesson):
             Lines("units", "Time (ms)", "Unit", 200, tools=""),
             Lines("sum", "Time (ms)", "EMG", 230),
         )
-        self._spectra = Lines("spectra", _HZ, "Power", 200, tools="")
+        self._spectra = Lines("spectra", _HZ, "Power per Hz", 200, tools="")
+        self._units.figure.yaxis.ticker = [1, 2, 3, 4, 5]
         super().__init__(rec, self._sum.figure, side_by_side(self._units.figure, self._spectra.figure))
         self._count, self._rate = (
             slider("Motor units", 3, 1, 80, live=False),
@@ -84,9 +85,10 @@ class _MotorUnits(_Lesson):
             traces["samples kept"] = ms[:shown:every], x[:shown:every]
             powers["samples kept"] = spectrum(x[::every], fs / every, resolution_hz=5)
         self._sum.show(f"What the electrodes see ({origin})", traces)
-        label(self._sum.figure, y=f"EMG ({rec.unit if given else 'uV'})")
+        unit = (rec.unit or "unit?") if given else "uV"
+        label(self._sum.figure, y=f"EMG ({unit})")
         self._spectra.show(
-            f"Spectrum ({origin})", {name: (p[:450].index, p[:450]) for name, p in powers.items()}
+            f"Spectrum ({origin})", {name: (p.loc[:450].index, p.loc[:450]) for name, p in powers.items()}
         )
         rows = {
             f"unit {n}": (np.arange(500) / 2, n + train[:500] / 110) for n, train in enumerate(trains[:5], 1)
@@ -94,9 +96,10 @@ class _MotorUnits(_Lesson):
         self._units.show("The first five units, one by one (simulated)", rows)
         self._units.legend.visible, self._units.figure.visible = False, not given
         self._audio.value = toys.as_wav(x[::every], fs / every)
-        folded = powers["raw"][fs / every / 2 :].sum() / powers["raw"].sum()
+        folded = powers["raw"].loc[fs / every / 2 :].sum() / powers["raw"].sum()
         self._readout.value = (
-            f"RMS <b>{x.std():.0f}</b>. At {fs / every:g} samples a second, <b>{folded:.0%}</b> of the power lies "
+            f"RMS <b>{x.std():.3g}</b> {html.escape(unit)}. "
+            f"At {fs / every:g} samples a second, <b>{folded:.0%}</b> of the power lies "
             f"above {fs / every / 2:g} Hz and is folded down."
         )
 
@@ -235,14 +238,14 @@ class _Activity(_Lesson):
         )
         self._bursts = source("bursts", "onset_s", "offset_s")
         self._level.figure.vstrip(
-            "onset_s", "offset_s", color=FLEXION, fill_alpha=0.12, line_alpha=0.5, source=self._bursts
+            "onset_s", "offset_s", color=ESTIMATE, fill_alpha=0.08, line_alpha=0.5, source=self._bursts
         )
         super().__init__(rec, self._level.figure, self._tone.figure)
         self._cutoff, self._deviations = (
             slider("Envelope cutoff (Hz)", 4.0, 0.5, 30, 0.5),
             slider("Threshold (SDs)", 5, 1, 60),
         )
-        self._fatigue = slider("Fatigue", 0.5, 0, 1, 0.05)
+        self._fatigue = slider("Fatigue", 0.8, 0, 1, 0.05)
         self._follow(self._draw, self._signal, self._cutoff, self._deviations, self._fatigue)
         self._finish([self._signal, self._fatigue], [self._cutoff, self._deviations])
 
@@ -263,8 +266,8 @@ class _Activity(_Lesson):
         self._level.show(f"Bursts in {title(rec)}", curves)
         label(self._level.figure, y=f"Rectified EMG ({rec.unit})")
         self._bursts.data = {name: bursts[name].to_numpy() for name in bursts}
-        tone = spectral_features(x, rec.fs, window_s=0.5)
-        middle = tone["time"].to_numpy()[:, None] - 0.25
+        tone = spectral_features(x, rec.fs, window_s=1)
+        middle = tone["time"].to_numpy()[:, None] - 0.5
         active = (
             (middle > bursts["onset_s"].to_numpy() + 0.1) & (middle < bursts["offset_s"].to_numpy() - 0.3)
         ).any(axis=1)

@@ -15,6 +15,7 @@ from ..signal.features import FEATURES
 from ..studies import classifiers as ml
 from ..studies.lifts import FIVE, chain
 from ..studies.loads import CONDITIONS
+from ..units import in_common_unit
 from .dashboard import StudyDashboard, check, choice, line, refill, side_by_side, slider, stacked
 
 
@@ -91,6 +92,7 @@ class _Loads(StudyDashboard):
             rows,
             features[0],
             features[-1],
+            in_common_unit(self._recs[0]).unit,
             lambda grid: ml.predict(model, grid[:, : len(features)]),
         )
 
@@ -98,7 +100,7 @@ class _Loads(StudyDashboard):
 class _Lifts(StudyDashboard):
     def __init__(self, recs: list[Recording]) -> None:
         self._plane = Plane(300, 9)
-        self._spectra = Lines("spectra", "Frequency (Hz)", "Power", 225, y_axis_type="log")
+        self._spectra = Lines("spectra", "Frequency (Hz)", "Power per Hz", 225, y_axis_type="log")
         self._plane.matrix.update(sizing_mode="fixed", width=340)
         super().__init__(
             "Study 4 dashboard", side_by_side(self._plane.figure, self._plane.matrix), self._spectra.figure
@@ -150,7 +152,8 @@ class _Lifts(StudyDashboard):
             return
         x, y, fisher = self._x.value, self._y.value, self.result.separation()["fisher"]
         rows = self.result.classify([x, y], standardise=self._standardise.value)
-        self._plane.show("A point for each lift", self.result.origin, rows, x, y)
+        unit = in_common_unit(self._recs[0]).unit if self._data.value else "V"
+        self._plane.show("A point for each lift", self.result.origin, rows, x, y, unit)
         self._readout.value = (
             f"On held-out subjects: <b>{ml.accuracy(rows):.0f}%</b> right; "
             f"chance is {100 / rows['angle_deg'].nunique():.0f}%. "

@@ -22,7 +22,7 @@ class Controls:
             "window_ms": slider("Window (ms)", 200.0, 20, 1000, 10),
             "threshold": slider("Threshold (× RMS)", 0.1, 0, 2, 0.01),
             "cutoff_hz": w.FloatLogSlider(
-                0.5, min=-1.3, max=1, step=0.02, description="Cutoff (Hz)", readout_format=".3~g"
+                0.5, min=-1.3, max=1, step=0.02, description="Cutoff (Hz)", readout_format=".2f"
             ),
             "overlap": choice("Overlap", [("none", 0.0), ("50%", 0.5), ("75%", 0.75), ("90%", 0.9)]),
             "zero_phase": check("Zero-phase"),

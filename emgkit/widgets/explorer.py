@@ -64,7 +64,7 @@ class Explorer(Dashboard):
     estimate = t.Instance(Estimate, allow_none=True)
 
     def __init__(self, recs: list[Recording], settings: Settings, *, quality: bool = True) -> None:
-        self._tracking, self._boxes = Tracking(), Boxes("boxes", height=250)
+        self._tracking, self._boxes = Tracking(), Boxes("boxes", height=220)
         self._signal = Signal(self._tracking.time)
         self._tracking.scatter.update(sizing_mode="fixed", width=380)
         below = side_by_side(self._tracking.scatter, self._boxes.figure)
@@ -195,7 +195,7 @@ class Explorer(Dashboard):
             self._prepared = None
             self._prepared = Prepared(rec, settings)
             self._signal.show(
-                rec, self._prepared.x, "Envelope" if self._prepared.envelope else "Raw EMG, conditioned,"
+                rec, self._prepared.x, "Envelope" if self._prepared.envelope else "Raw EMG, conditioned"
             )
             mended = ("offset", "mains hum" if settings.notch_hz else "")
             self._findings = [text for kind, text in self._quality.items() if kind not in mended]

@@ -30,6 +30,7 @@ class TuningDashboard(Dashboard):
             Points("delay", "Delay (ms)", "", 370, 7, x_axis_type="log"),
         )
         self._trade.figure.update(sizing_mode="fixed", width=400)
+        self._trade.figure.xaxis.ticker = [20, 50, 100, 200, 500, 1000, 2000, 5000]
         super().__init__("Tuning dashboard", side_by_side(self._map.figure, self._trade.figure))
         self._recs, self._overlap = recs, options.get("overlap", 0.0)
         self.result = tune(recs, progress=options.pop("progress", False), **options)

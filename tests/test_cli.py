@@ -1,0 +1,88 @@
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import emgkit as ek
+from emgkit.cli import main
+
+
+@pytest.fixture
+def trial(rec, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"time": rec.time, "emg (uV)": rec.emg + 300, "angle": rec.angle}).to_csv(
+        "trial.csv", index=False
+    )
+    return tmp_path / "trial.csv"
+
+
+def test_info_lists_channels_and_faults(trial, capsys):
+    assert main(["info", "trial.csv"]) == 0
+    assert all(word in capsys.readouterr().out for word in ["offset: The signal is centred on 300 uV"])
+    trial.write_text("a,b\n" + "1,2\n3,1\n" * 50)
+    assert main(["info", "trial.csv"]) == 0 and "Name it with emg=" in capsys.readouterr().out
+    assert main(["info", "trial.csv", "--emg", "c"]) == 1
+
+
+def test_flags_outrank_the_settings_file(rec, trial):
+    ek.save_settings(
+        {"feature": "ZC", "cutoff_hz": 0.3, "window_ms": 100, "threshold": 0.4, "notch_hz": 50}, "s.json"
+    )
+    flags = ["--settings", "s.json", "--cutoff-hz", "0.8", "--notch-hz", "off", "--range-deg", "-5", "150"]
+    assert main(["estimate", "trial.csv", *flags, "--report", "-o", "out"]) == 0
+    expected = ek.estimate_angle(
+        rec, feature="ZC", cutoff_hz=0.8, window_ms=100, threshold=0.4, range_deg=(-5, 150)
+    )
+    np.testing.assert_allclose(pd.read_csv("out/trial-estimate.csv").estimate_deg, expected.angle, atol=1e-6)
+    assert pd.read_csv("out/trial-scores.csv").rmse[0] == pytest.approx(expected.rmse)
+    assert f"{expected.rmse:.1f}°" in (trial.parent / "out/trial-report.html").read_text("utf-8")
+
+
+def test_one_bad_file_does_not_stop_the_rest(trial):
+    (trial.parent / "empty.csv").touch()
+    command = [sys.executable, "-m", "emgkit", "estimate", "empty.csv", "absent.csv", "trial.csv"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 1 and "Traceback" not in done.stderr and "2 of 3 files failed" in done.stderr
+    assert "0/3" in done.stderr and "PCC" in done.stdout and (trial.parent / "trial-estimate.csv").exists()
+
+
+def test_no_file_is_replaced_unasked_and_no_input_ever(trial, capsys):
+    (mine := trial.parent / "trial-scores.csv").write_text("mine")
+    assert main(["estimate", "trial.csv"]) == 1 and "--overwrite" in capsys.readouterr().err
+    assert mine.read_text() == "mine" and not (trial.parent / "trial-estimate.csv").exists()
+    mine.write_bytes(trial.read_bytes())
+    assert main(["estimate", "trial.csv", "trial-scores.csv", "--overwrite"]) == 0
+    assert mine.read_bytes() == trial.read_bytes() and (trial.parent / "trial-2-estimate.csv").exists()
+
+
+def test_inputs_with_one_name_get_their_own_results(trial):
+    (trial.parent / "b").mkdir()
+    (trial.parent / "b/trial.csv").write_bytes(trial.read_bytes())
+    assert main(["estimate", "trial.csv", "b/trial.csv", "-o", "out"]) == 0
+    assert len(list((trial.parent / "out").iterdir())) == 4
+
+
+def test_a_bad_setting_is_said_once(trial, capsys):
+    assert main(["estimate", "trial.csv", "trial.csv", "--feature", "nope"]) == 1
+    assert capsys.readouterr().err.count("Unknown feature") == 1
+
+
+def test_lab_copies_what_is_missing_and_passes_options_on(tmp_path, monkeypatch):
+    started = []
+    monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", started.append)
+    monkeypatch.chdir(tmp_path)
+    main(["lab", "--port", "9000", "--allow-root"])
+    first = tmp_path / "emgkit-notebooks/00_start_here.ipynb"
+    first.write_text("my work")
+    (lesson := first.parent / "basics/2_cleaning.ipynb").unlink()
+    main(["lab", "emgkit-notebooks"])
+    assert first.read_text() == "my work" and lesson.exists()
+    assert started[0][-3:] == ["--port", "9000", "--allow-root"] and "allow_root" not in str(started[0])
+    assert "token" not in str(started[1]).lower().replace(str(tmp_path), "") and ".ip=" not in str(started[1])
+
+
+def test_app_names_its_extra(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "voila.app", None)
+    assert main(["app"]) == 1 and '".[app]"' in capsys.readouterr().err

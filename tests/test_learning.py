@@ -1,0 +1,271 @@
+import json
+import pickle
+
+import joblib
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.linear_model import Ridge
+from sklearn.tree import DecisionTreeRegressor
+
+import emgkit as ek
+
+
+@pytest.fixture(scope="module")
+def model(trials):
+    return ek.AngleModel().fit(trials[:2])
+
+
+def shuffled(recs):
+    rng = np.random.default_rng(0)
+    return [rec.replace(angle=rng.permutation(rec.angle)) for rec in recs]
+
+
+def spoiled(rec):
+    return rec.replace(emg=rec.emg[::-1] * 3, angle=140 - rec.angle)
+
+
+@pytest.mark.parametrize("make", [ek.TimeDelayNet, ek.AngleModel])
+def test_shuffled_angles_score_at_chance_and_true_ones_do_not(trials, make):
+    chance = trials[2].angle.std()
+    assert make().fit(shuffled(trials[:2])).predict(trials[2]).rmse > 0.9 * chance
+    assert make().fit(trials[:2]).predict(trials[2]).rmse < 0.65 * chance
+
+
+@pytest.mark.parametrize("make", [ek.TimeDelayNet, lambda: ek.AngleModel(Ridge())])
+@pytest.mark.parametrize("by", ["trial", "subject", "time"])
+def test_altering_the_test_data_changes_nothing_fitted(trials, monkeypatch, make, by):
+    kind, probes = type(make()), []
+    fit = kind.fit
+    monkeypatch.setattr(
+        kind, "fit", lambda self, recs: probes.append(fit(self, recs).predict(trials[5]).angle) or self
+    )
+    altered = [spoiled(trials[0]), *trials[1:]]
+    if by == "time":
+        late = trials[0].time >= 0.7 * 16
+        altered[0] = trials[0].replace(
+            emg=np.where(late, altered[0].emg, trials[0].emg), angle=trials[0].angle + 9 * late
+        )
+    before = ek.cross_validate({"it": make()}, trials, by=by, progress=False)
+    first, probes[:] = probes[0], []
+    after = ek.cross_validate({"it": make()}, altered, by=by, progress=False)
+    np.testing.assert_equal(probes[0], first)
+    assert after.table.rmse[0] != before.table.rmse[0] and len(after.table) == 6
+
+
+def test_predictions_ignore_the_measured_angle_and_change_no_state(trials, model):
+    for fitted in (model, ek.TimeDelayNet().fit(trials[:2])):
+        state = pickle.dumps(fitted)
+        np.testing.assert_equal(
+            fitted.predict(trials[2]).angle, fitted.predict(trials[2].replace(angle=None)).angle
+        )
+        assert pickle.dumps(fitted) == state
+
+
+def test_the_network_is_seeded_bounded_and_waits_for_its_delay_line(trials):
+    a, b, c = (ek.TimeDelayNet(seed=seed).fit(trials[:2]) for seed in (0, 0, 1))
+    angle = a.predict(trials[3]).angle
+    np.testing.assert_equal(angle, b.predict(trials[3]).angle)
+    assert (
+        np.isnan(angle).tolist() == [True] * 5 + [False] * 315
+        and 0 <= np.nanmin(angle) < np.nanmax(angle) <= 140
+    )
+    assert (a.training_curve != c.training_curve).all() and a.training_curve[-1] < a.training_curve[0]
+    assert a.training_curve[-1] == pytest.approx(np.mean([a.predict(r).rmse for r in trials[:2]]), rel=0.08)
+
+
+@pytest.mark.parametrize("cut", [49, 1234, 8000])
+def test_no_output_depends_on_a_later_sample(trials, model, cut):
+    rec = trials[2]
+    whole = model.predict(rec).to_frame()
+    for future in (rec.emg * 1e4 + 1e6, np.nan, 0.0):
+        other = model.predict(
+            rec.replace(emg=np.where(rec.time * 1000 > cut, future, rec.emg), envelope=None)
+        )
+        np.testing.assert_allclose(other.to_frame()[: (cut + 1) // 50], whole[: (cut + 1) // 50], atol=1e-9)
+
+
+def test_chunks_of_any_size_give_the_same_result_through_gaps_and_flat_stretches(trials, model):
+    x = trials[2].emg + 500
+    x[:120] = x[3000:3300] = x[5001] = np.nan
+    x[7000:7400] = 500
+    est, stream = model.predict(trials[2].replace(emg=x)), model.stream()
+    cuts = np.sort(np.append(np.random.default_rng(0).integers(0, x.size, 200), [1, 2, 2, 3]))
+    live = pd.concat([stream.push(chunk) for chunk in np.split(x, cuts)])
+    np.testing.assert_allclose(live, est.to_frame().drop(columns="measured"), atol=1e-8)
+    assert np.flatnonzero(np.isnan(est.angle)).tolist() == [0, 1, 2, 60, 61, 62, 63, 64, 65, 100]
+    assert est.rmse < model.predict(trials[2]).rmse + 5
+
+
+def test_volts_and_microvolts_are_one_and_doubts_are_spoken(trials, model):
+    rec = trials[2]
+    volts = model.predict(rec.replace(emg=rec.emg * 1e-6, unit="V"))
+    np.testing.assert_allclose(volts.angle, model.predict(rec).angle, atol=1e-6)
+    with pytest.warns(ek.EmgWarning, match="trained in volts, not counts"):
+        assert model.predict(rec.replace(emg=rec.emg * 300, unit="counts")).pcc > 0.85
+    with pytest.warns(ek.EmgWarning, match="trained at 1000 Hz"):
+        assert model.predict(ek.simulate(period_s=4, cycles=4, subject=1, fs=2000)).pcc > 0.85
+
+
+@pytest.mark.parametrize("regressor", [Ridge(), DecisionTreeRegressor(max_depth=6)])
+def test_any_regressor_works_but_is_not_saved(trials, tmp_path, regressor):
+    fitted = ek.AngleModel(regressor).fit(trials[0])
+    assert fitted.predict(trials[2]).pcc > 0.9 and not hasattr(regressor, "n_features_in_")
+    with pytest.raises(ek.EmgError, match="pickle"):
+        fitted.save(tmp_path / "m.json")
+
+
+def test_envelopes_and_low_rates_can_be_learned(trials):
+    smooth = [r.replace(emg=ek.envelope(r.emg, r.fs), envelope=None) for r in trials[:3]]
+    slow = [r.replace(emg=r.emg[::4], angle=r.angle[::4], fs=250) for r in trials[:3]]
+    for recs in (smooth, slow):
+        assert ek.AngleModel(Ridge()).fit(recs[:2]).predict(recs[2]).pcc > 0.8
+
+
+def test_a_saved_model_predicts_the_same_and_a_damaged_one_is_refused(trials, model, tmp_path):
+    path = model.save(tmp_path / "m.json")
+    np.testing.assert_allclose(
+        ek.AngleModel.load(path).predict(trials[2]).to_frame(), model.predict(trials[2]).to_frame()
+    )
+    with pytest.raises(ek.EmgError, match="already exists"):
+        model.save(path)
+    content = json.loads(path.read_text())
+    content["fit"]["personal"]["centre"].pop()
+    for data, words in (
+        (json.dumps(content).encode(), "damaged"),
+        (pickle.dumps(model), "not an emgkit model"),
+    ):
+        path.write_bytes(data)
+        with pytest.raises(ek.EmgError, match=words):
+            ek.AngleModel.load(path)
+
+
+@pytest.mark.parametrize("make", [ek.TimeDelayNet, ek.AngleModel])
+def test_models_say_what_is_missing(rec, make):
+    with pytest.raises(ek.EmgError, match="not trained"):
+        make().predict(rec)
+    with pytest.raises(ek.EmgError, match="angle"):
+        make().fit([rec.replace(angle=None)])
+    with pytest.raises(ek.EmgError, match="at least"):
+        make().fit([rec.crop(0, 0.9)])
+
+
+def test_on_holds_random_motion_and_mixed_loads_the_model_beats_the_network():
+    protocol = [
+        ("held", 6, 0),
+        ("held", 4, 5),
+        ("random", 3, 1),
+        ("random", 3, 3),
+        ("continuous", 3, 2),
+        ("continuous", 8, 4),
+    ]
+    train, *_, test = (
+        [
+            ek.simulate(motion=m, period_s=p, cycles=24 // p, load_kg=kg, subject=3, seed=10 * t + kg)
+            for m, p, kg in protocol
+        ]
+        for t in (1, 2)
+    )
+    ours, theirs = ([make().fit(train).predict] for make in (ek.AngleModel, ek.TimeDelayNet))
+    estimates = list(map(ours[0], test))
+    assert all(est.rmse < theirs[0](est.recording).rmse for est in estimates)
+    assert np.mean([est.scores["coverage"] for est in estimates]) > 0.8
+
+
+def test_the_real_curls_meet_the_targets(curls):
+    models = {"model": ek.AngleModel(), "net": ek.TimeDelayNet(), "mean": "mean"}
+    trial, subject = (
+        ek.cross_validate(models, curls, by=by, progress=False).summary.loc["real"]
+        for by in ("trial", "subject")
+    )
+    assert trial.rmse["model"] <= 10 and subject.rmse["model"] <= 20 and 0.85 < trial.coverage["model"] < 0.96
+    assert trial.pcc["net"] >= 0.85 and subject.pcc["net"] == pytest.approx(0.75, abs=0.03)
+    assert trial.rmse["mean"] == pytest.approx(55.4, abs=0.1)
+
+
+GRID = {
+    "features": ["MAV", "SSC", "ZC"],
+    "windows_ms": [100, 300],
+    "thresholds": [0.1, 0.3],
+    "cutoffs_hz": [0.3, 0.8, 2],
+}
+
+
+def by_loop(recs, row, metric="rmse", **fixed):
+    settings = {name: row[name] for name in ("feature", "window_ms", "cutoff_hz")}
+    settings["threshold"] = None if pd.isna(row["threshold"]) else row["threshold"]
+    return np.mean([ek.estimate_angle(rec, **settings, **fixed).scores[metric] for rec in recs])
+
+
+def test_the_search_equals_a_loop_over_estimate_angle(trials):
+    x = trials[0].emg.copy()
+    x[4000:4100] = np.nan
+    recs, fixed = [trials[0].replace(emg=x), trials[1]], {"range_deg": (5, 135), "notch_hz": 50}
+    found = ek.tune(recs, progress=False, **GRID, **fixed)
+    assert (
+        len(found.table) == 5 * 5 and found.table.rmse.is_monotonic_increasing
+    )  # 2 Hz is over 300 ms's limit
+    for metric in ("rmse", "pcc"):
+        np.testing.assert_allclose(
+            found.table[metric], [by_loop(recs, row, metric, **fixed) for _, row in found.table.iterrows()]
+        )
+    assert found.optimistic == pytest.approx(
+        np.mean([ek.estimate_angle(rec, **found.best).rmse for rec in recs])
+    )
+    assert found.optimistic == found.table.rmse[0] and found.by == "trial"
+    beaten = [
+        ((found.table.rmse < row.rmse) & (found.table.delay_ms <= row.delay_ms)).any()
+        for row in found.table.itertuples()
+    ]
+    assert found.frontier().equals(found.table[~np.array(beaten)])
+
+
+@pytest.mark.parametrize("metric", ["rmse", "pcc"])
+def test_the_held_out_score_is_that_of_settings_chosen_elsewhere(trials, metric):
+    found, sides = ek.tune(trials, metric=metric, progress=False, **GRID), (trials[:3], trials[3:])
+    chosen = [ek.tune(side, metric=metric, progress=False, **GRID).best for side in sides]
+    expected = np.mean([by_loop(side, best, metric) for side, best in zip(sides, chosen[::-1], strict=True)])
+    assert found.by == "subject" and found.held_out == pytest.approx(expected)
+
+
+def test_a_single_recordings_later_cycles_have_no_say(rec):
+    late = rec.time > 15.5
+    altered = rec.replace(
+        emg=np.where(late, rec.emg[::-1] * 5, rec.emg), angle=np.where(late, rec.angle * 0.8, rec.angle)
+    )
+    before, after = (ek.tune(each, **GRID) for each in (rec, altered))
+    pd.testing.assert_frame_equal(before.folds.drop(columns="held_out"), after.folds.drop(columns="held_out"))
+    assert before.by == "time" and before.held_out != after.held_out
+
+
+def test_tuning_to_shuffled_angles_scores_at_chance(trials):
+    assert abs(ek.tune(shuffled(trials), metric="pcc", progress=False).held_out) < 0.15
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"cutoffs_hz": [50]}, "No candidate"),
+        ({"feature": "ZC"}, "Use features"),
+        ({"by": "subject"}, "second subject"),
+        ({"rang": 1}, "Unknown setting"),
+    ],
+)
+def test_a_bad_search_is_explained(rec, options, words):
+    with pytest.raises(ek.EmgError, match=words):
+        ek.tune(rec, **options)
+
+
+def test_a_dask_cluster_gives_the_same_search(trials):
+    from distributed import Client, get_task_stream
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 2, "threads_per_worker": 1}
+    steps = []
+    with (
+        Client(scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **local),
+        get_task_stream() as tasks,
+        joblib.parallel_config(backend="dask"),
+    ):
+        remote = ek.tune(trials, progress=lambda *step: steps.append(step), **GRID)
+    pd.testing.assert_frame_equal(remote.table, ek.tune(trials, progress=False, **GRID).table)
+    assert tasks.data and steps == [(done, 6) for done in range(7)]

@@ -1,0 +1,214 @@
+"""The dashboards' logic. tests/browser shows that a browser draws it."""
+
+import numpy as np
+import pytest
+
+import emgkit as ek
+from emgkit.plots.charts import Boxes
+from emgkit.plots.traces import outline
+
+
+def test_each_count_feature_remembers_its_threshold(rec):
+    ui = ek.explore(rec)
+    slider = ui._controls.by_trait["threshold"]
+    slider.value = 0.3
+    ui.feature = "MYOP"
+    assert (ui.threshold, slider.value) == (0.5, 0.5) and ui._signal._levels[0].visible
+    assert ui._signal._levels[0].location == pytest.approx(
+        0.5 * ek.condition(rec.emg, rec.fs).std(), rel=1e-4
+    )
+    ui.feature = "rms"
+    assert (
+        ui.feature == "RMS" and ui.threshold is None and slider.disabled and not ui._signal._levels[0].visible
+    )
+    ui.feature = "SSC"
+    assert ui.threshold == 0.3 and not slider.disabled
+    ui._reset()
+    assert ui.threshold == 0.1
+
+
+def test_the_cutoff_follows_the_feature_rate(rec):
+    ui = ek.explore(rec, cutoff_hz=2)
+    ui.window_ms = 500
+    slider = ui._controls.by_trait["cutoff_hz"]
+    assert ui.cutoff_hz == 0.96 and 10**slider.max == pytest.approx(0.96) and ui.estimate is not None
+    ui.overlap = 0.75
+    assert 10**slider.max == pytest.approx(3.84) and ui.estimate.settings["step_ms"] == 125
+
+
+@pytest.mark.parametrize(
+    ("trait", "bad", "words"),
+    [
+        ("cutoff_hz", 9, "below 2.5"),
+        ("feature", "<b>", "&lt;b&gt;"),
+        ("threshold", 900, "every window"),
+        ("lowpass_hz", 500, "below 500"),
+        ("window_ms", -1, "above 0"),
+    ],
+)
+def test_an_error_goes_to_the_status_line_and_can_be_undone(rec, trait, bad, words):
+    ui = ek.explore(rec)
+    good, angle = getattr(ui, trait), ui.estimate.angle
+    setattr(ui, trait, bad)
+    assert words in ui._status.value and ui.estimate is None and not len(ui._tracking.source.data["angle"])
+    setattr(ui, trait, good)
+    assert not ui._status.value and (ui.estimate.angle == angle).all()
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {
+            "feature": "ZC",
+            "threshold": "7 uV",
+            "window_ms": 1234.5,
+            "step_ms": 37,
+            "zero_phase": True,
+            "highpass_hz": 15,
+            "range_deg": (-30, 200),
+        },
+    ],
+)
+def test_the_shown_call_gives_the_shown_estimate(trials, settings):
+    import html
+
+    ui = ek.explore(trials, **settings)
+    ui._picker.value = 4
+    call = html.unescape(ui._call.value.removeprefix("<code>").removesuffix("</code>"))
+    np.testing.assert_equal(eval(call, {"ek": ek, "recs": trials}).angle, ui.estimate.angle)
+    np.testing.assert_equal(ek.estimate_angle(trials[4], **settings).angle, ui.estimate.angle)
+
+
+def test_a_selection_keeps_its_times_when_the_window_changes(trials):
+    ui = ek.explore(trials)
+    selected = ui._tracking.source.selected
+    selected.indices = list(range(20, 40))
+    for window_ms in (50, 700, 200):
+        ui.window_ms = window_ms
+        assert ui.estimate.time[selected.indices][[0, -1]] == pytest.approx(
+            [4.2, 8], abs=max(0.11, window_ms / 1000)
+        )
+    assert selected.indices == list(range(20, 40)) and "20 selected" in ui._readout.value
+    ui.recording = trials[1]
+    assert selected.indices == [] and ui._picker.value == 1
+
+
+def test_the_boxes_are_each_features_cycle_scores(rec):
+    ui = ek.explore(rec, feature="MYOP", threshold=0.8)
+    ui._metric.value, boxes = "pcc", ui._boxes.source.data
+    boxes = ui._boxes.source.data
+    for name, options in (("MYOP", {"threshold": 0.8}), ("ZC", {}), ("VAR", {})):
+        cycles = ek.estimate_angle(rec, feature=name, **options).cycles().query("phase == 'cycle'")
+        assert boxes["median"][boxes["name"].index(name)] == pytest.approx(cycles.pcc.median())
+    assert len(boxes["name"]) == 12
+
+
+def test_whiskers_stop_before_outliers():
+    chart = Boxes("boxes")
+    chart.show("", "", {("a", ""): [1, 2, 3, 4, 5, 50, np.nan], ("b", ""): [np.nan]})
+    assert [chart.source.data[key] for key in ("low", "q1", "median", "q3", "high")] == [
+        [1],
+        [2.25],
+        [3.5],
+        [4.75],
+        [5],
+    ]
+    assert chart._far.data["y"] == [50]
+
+
+def test_the_outline_keeps_every_spike():
+    x = np.zeros(1_000_003)
+    x[[5, 777_777, -1]] = 3, -8, 5
+    at, values = outline(x, 0, x.size)
+    assert (
+        values.size == 1400
+        and values[values != 0].tolist() == [3, -8, 5]
+        and abs(at[values == -8][0] - 777_777) < 1500
+    )
+
+
+def test_odd_recordings_still_open(rec):
+    blind = ek.explore(rec.replace(angle=None))
+    assert (
+        blind.estimate.angle.size == 100
+        and "No measured angle" in blind._readout.value
+        and blind._tune_button.disabled
+    )
+    flat = ek.explore([ek.Recording(np.zeros(5000), 1000), rec])
+    assert "flat" in flat._status.value
+    flat.recording = rec
+    assert flat.estimate.pcc > 0.8
+    smooth = ek.explore(rec.replace(emg=ek.envelope(rec.emg, rec.fs), envelope=None))
+    assert smooth.feature == "MAV" and "already rectified" in smooth._status.value
+    assert smooth._boxes.source.data["name"] == ["RMS", "IEMG", "VAR", "MAV", "LOG", "MYOP"]
+
+
+def test_every_cell_of_every_heat_map_sets_the_explorer(rec):
+    ui = ek.dashboards.tuning(
+        rec, features=["MAV", "ZC"], windows_ms=[100, 200], thresholds=[0.2], cutoffs_hz=[0.4, 1]
+    )
+    for rows, columns in (
+        ("feature", "cutoff_hz"),
+        ("threshold", "cutoff_hz"),
+        ("threshold", "window_ms"),
+        ("feature", "window_ms"),
+        ("feature", "threshold"),
+    ):
+        ui._rows.value, ui._columns.value = rows, columns
+        for cell, value in enumerate(ui._map.source.data["value"]):
+            ui._map.source.selected.indices = [cell]
+            assert ui.explorer.estimate.rmse == pytest.approx(value)
+    ui._pin()
+    assert ui.pinned.rmse.tolist() == [ui.explorer.estimate.rmse]
+
+
+def test_the_loader_asks_for_what_it_cannot_know(rec, tmp_path):
+    path, ui = tmp_path / "log.txt", ek.dashboards.own_data()
+    np.savetxt(path, np.column_stack([rec.emg[::-1], rec.emg]), fmt="%.3f", header="a b", comments="")
+    ui._path.value = f'"{path}"'
+    assert ui.recording is None and "Choose it in the EMG box" in ui._status.value
+    ui._emg.value = "b"
+    assert ui.recording is None and "sampling rate" in ui._status.value and ui._view in ui.children
+    ui._rate.value = "fast"
+    assert "number of hertz" in ui._status.value
+    ui._rate.value, ui._unit.value = "1000", "mV"
+    assert ui.explorer in ui.children and ui.explorer.recording.unit == "mV"
+    np.testing.assert_allclose(ui.explorer.estimate.angle, ek.estimate_angle(rec).angle, atol=1)
+    np.savetxt(
+        second := tmp_path / "angle.csv",
+        np.column_stack([rec.time, rec.angle])[::10],
+        delimiter=",",
+        header="time,angle",
+        comments="",
+    )
+    ui._open_angles(second)
+    assert ui.explorer.estimate.pcc == pytest.approx(ek.estimate_angle(rec).pcc, abs=0.01)
+    ui._path.value = str(tmp_path / "absent.csv")
+    assert "absent.csv" in ui._status.value and ui.explorer not in ui.children
+
+
+def test_the_loader_offers_a_workbooks_sheets(rec, tmp_path):
+    import pandas as pd
+
+    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+        for name, part in (("first", slice(0, 1000)), ("second", slice(0, 1500))):
+            pd.DataFrame({"time": rec.time[part], "emg": rec.emg[part]}).to_excel(
+                book, sheet_name=name, index=False
+            )
+    ui = ek.dashboards.own_data()
+    ui._path.value = str(path)
+    assert ui.recording is None and "second" in ui._status.value
+    ui._part.value = "second"
+    assert ui.recording.emg.size == 1500 and ui._part.value == "second"
+
+
+@pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+def test_every_real_export_reaches_a_plot_or_a_message(device_files):
+    ui = ek.dashboards.own_data()
+    for path in sorted(device_files.glob("*/*")):
+        ui._path.value = str(path)
+        if ui._source and not ui._emg.value:
+            ui._emg.index = 1
+        said = ui._status.value + (ui.explorer._status.value if ui.recording else "")
+        assert "Error(" not in said and (said or ui.explorer.estimate), path
