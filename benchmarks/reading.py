@@ -65,8 +65,3 @@ def measure() -> list[tuple[str, str, str, bool]]:
     return [
         (name, f"{ratio:.2f} times", f"at most {most:g} times", ratio <= most) for name, ratio, most in ratios
     ]
-
-
-if __name__ == "__main__":
-    for name, value, target, met in measure():
-        print(f"{name}: {value} (target {target}: {'met' if met else 'MISSED'})")

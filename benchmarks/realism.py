@@ -28,22 +28,19 @@ def describe(recs):
     return summary.assign(**{"2.5 kg / 1.25 kg": by_load[2.5] / by_load[1.25]})
 
 
-def compare():
-    """The lowest and highest subject mean of each property."""
+def measure():
+    """The lowest and highest subject mean of each property, as real / simulated."""
     protocol = {"period_s": 6, "cycles": 4, "range_deg": (0, 150), "fs": 2000}
     arms = [
         ek.simulate(subject=subject, load_kg=load, seed=seed, **protocol)
         for subject in range(10)
         for seed, load in enumerate((1.25, 2, 2.5))
     ]
-    cohorts = {"real, 2 subjects": ek.datasets.curls(), "simulated, 10 arms": arms}
-    return pd.DataFrame(
-        {
-            name: describe(recs).apply(lambda c: f"{c.min():.3g} to {c.max():.3g}")
-            for name, recs in cohorts.items()
-        }
-    )
-
-
-if __name__ == "__main__":
-    print(compare())
+    sides = describe(ek.datasets.curls()), describe(arms)
+    for name in sides[0]:
+        yield (
+            name,
+            " / ".join(f"{side[name].min():.3g} to {side[name].max():.3g}" for side in sides),
+            "",
+            True,
+        )

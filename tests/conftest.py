@@ -75,8 +75,12 @@ def wheel_python(install, root, tmp_path_factory):
 @pytest.fixture(scope="session")
 def jupyter_path():
     """Lets a borrowing environment find JupyterLab's pages and extensions."""
-    share = Path(sys.prefix) / "share" / "jupyter"
-    return {"JUPYTERLAB_DIR": str(share / "lab"), "JUPYTER_PATH": str(share)}
+    places = {
+        "JUPYTERLAB_DIR": "share/jupyter/lab",
+        "JUPYTER_PATH": "share/jupyter",
+        "JUPYTER_CONFIG_PATH": "etc/jupyter",
+    }
+    return {name: str(Path(sys.prefix) / place) for name, place in places.items()}
 
 
 @pytest.fixture(scope="module")

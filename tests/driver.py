@@ -20,7 +20,7 @@ from playwright.sync_api import sync_playwright
 TOKEN = "emgkit-test"
 # Finds a live Bokeh model by name, and the view of the plot that draws it.
 HELPERS = """
-window.bk = () => Object.values(window.Bokeh ?? {}).find((v) => v?.documents) ?? window.Bokeh;
+window.bk = () => window.Bokeh;
 window.named = (name) => bk()?.documents.flatMap((d) => [...d.all_models]).filter((m) => m.name === name).at(-1);
 window.plots = () => [...bk().index.all_views()].filter((v) => v.model.type === "Figure");
 window.plotsOf = (name) => plots().filter((v) => v.model.renderers.some((r) => r.data_source === named(name)));
@@ -128,7 +128,7 @@ class Page:
         self.outside.append(route.request.url)
         route.abort()
 
-    def until(self, condition, seconds=30):
+    def until(self, condition, seconds=40):
         """Like `wait`, but lets the page's events through meanwhile."""
         return wait(lambda: self.page.wait_for_timeout(20) or condition(), seconds)
 
@@ -272,6 +272,6 @@ class Lab(Page):
 
     def theme(self, name):
         self.command("apputils:change-theme", {"theme": f"JupyterLab {name}"})
-        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {name}']")
+        self.page.wait_for_selector(f"body[data-jp-theme-name='JupyterLab {name}']", state="attached")
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
         self.page.wait_for_timeout(400)

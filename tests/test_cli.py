@@ -20,7 +20,7 @@ def trial(rec, tmp_path, monkeypatch):
 
 def test_info_lists_channels_and_faults(trial, capsys):
     assert main(["info", "trial.csv"]) == 0
-    assert all(word in capsys.readouterr().out for word in ["offset: The signal is centred on 300 uV"])
+    assert "offset: The signal is centred on 300 uV" in capsys.readouterr().out
     trial.write_text("a,b\n" + "1,2\n3,1\n" * 50)
     assert main(["info", "trial.csv"]) == 0 and "Name it with emg=" in capsys.readouterr().out
     assert main(["info", "trial.csv", "--emg", "c"]) == 1

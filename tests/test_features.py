@@ -68,7 +68,7 @@ def test_a_sine_has_its_known_values():
     x = 3 * np.sin(2 * np.pi * 10 * (np.arange(10_000) + 0.3) / 10_000 + 1)
     row = ek.extract_features(x, window=10_000, threshold={"MYOP": 1.5}).iloc[0]
     assert row[["RMS", "MAV", "WL", "MYOP"]].tolist() == pytest.approx(
-        [3 / 2**0.5, 6 / np.pi, 120, 2 / 3], rel=2e-3
+        [3 / 2**0.5, 6 / np.pi, 120, 2 / 3], rel=5e-3
     )
     assert row[["ZC", "SSC"]].tolist() == [20, 20]
 

@@ -84,7 +84,7 @@ def test_cycles_are_found_through_noise_rounding_and_gaps():
 
 
 def test_the_envelope_of_a_sine_is_its_mean_size():
-    assert ek.envelope(5 * sine(83), FS)[2000:] == pytest.approx(10 / np.pi, rel=0.01)
+    assert ek.envelope(5 * sine(77), FS)[2000:] == pytest.approx(10 / np.pi, rel=0.01)
 
 
 def test_normalising_uses_the_best_half_second_and_not_a_spike():
@@ -173,7 +173,7 @@ def test_the_real_curls_are_clean(curls):
     [
         ("arduino/myoware_irregular_time.csv", {}, "envelope", "low rate"),
         ("opensim/electromyography.sto", {"emg": "soleus"}, "envelope", "offset"),
-        ("labchart/multi_channel_comments.txt", {}, "envelope", "offset"),
+        ("labchart/multi_channel_comments.txt", {}, "low rate", "envelope"),
         ("opensignals/biosignalsplux_emg.txt", {"emg": "CH1"}, "offset", "envelope"),
         ("arduino/raw_data_prefix.txt", {"fs": 1000}, "offset", "envelope"),
         ("openbci/gui_v6_jaw_clench.txt", {"emg": "EXG Channel 0"}, "low rate", "envelope"),

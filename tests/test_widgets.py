@@ -1,6 +1,9 @@
 """The dashboards' logic. tests/browser shows that a browser draws it."""
 
+import html
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import emgkit as ek
@@ -31,9 +34,9 @@ def test_the_cutoff_follows_the_feature_rate(rec):
     ui = ek.explore(rec, cutoff_hz=2)
     ui.window_ms = 500
     slider = ui._controls.by_trait["cutoff_hz"]
-    assert ui.cutoff_hz == 0.96 and 10**slider.max == pytest.approx(0.96) and ui.estimate is not None
+    assert ui.cutoff_hz == 0.95 and 10**slider.max == pytest.approx(0.95) and ui.estimate is not None
     ui.overlap = 0.75
-    assert 10**slider.max == pytest.approx(3.84) and ui.estimate.settings["step_ms"] == 125
+    assert 10**slider.max == pytest.approx(3.8) and ui.estimate.settings["step_ms"] == 125
 
 
 @pytest.mark.parametrize(
@@ -71,8 +74,6 @@ def test_an_error_goes_to_the_status_line_and_can_be_undone(rec, trait, bad, wor
     ],
 )
 def test_the_shown_call_gives_the_shown_estimate(trials, settings):
-    import html
-
     ui = ek.explore(trials, **settings)
     ui._picker.value = 4
     call = html.unescape(ui._call.value.removeprefix("<code>").removesuffix("</code>"))
@@ -96,7 +97,7 @@ def test_a_selection_keeps_its_times_when_the_window_changes(trials):
 
 def test_the_boxes_are_each_features_cycle_scores(rec):
     ui = ek.explore(rec, feature="MYOP", threshold=0.8)
-    ui._metric.value, boxes = "pcc", ui._boxes.source.data
+    ui._metric.value = "pcc"
     boxes = ui._boxes.source.data
     for name, options in (("MYOP", {"threshold": 0.8}), ("ZC", {}), ("VAR", {})):
         cycles = ek.estimate_angle(rec, feature=name, **options).cycles().query("phase == 'cycle'")
@@ -189,8 +190,6 @@ def test_the_loader_asks_for_what_it_cannot_know(rec, tmp_path):
 
 
 def test_the_loader_offers_a_workbooks_sheets(rec, tmp_path):
-    import pandas as pd
-
     with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
         for name, part in (("first", slice(0, 1000)), ("second", slice(0, 1500))):
             pd.DataFrame({"time": rec.time[part], "emg": rec.emg[part]}).to_excel(

@@ -20,15 +20,15 @@ from ..signal.quality import is_envelope
 from ..signal.windows import window_ends
 from .estimate import Estimate
 from .experts import GENERAL, PERSONAL, Expert, Trial, train
-from .frontend import STEP_MS, Average, Describer, band_edges
+from .familiarity import Familiarity, typical_states
+from .frontend import STEP_MS, Describer, band_edges
 
-# A stored model is only weights. Any change to frontend.py or to Stream changes what they mean, and so
+# A stored model is only weights. Any change to frontend.py, familiarity.py or Stream changes what they mean, and so
 # needs a new format version, with the present behaviour kept for this one.
 FORMAT_VERSION = 1
 _LEAST_TRAINING_S = 5
 _BLOCK = 200_000  # samples worked at a time, to bound memory
 _MOST_TRUST = 0.85  # the personal committee's share; the general one helps a little even on a familiar arm
-_SETTLING_S = 0.8  # descriptors are averaged this long before their novelty is judged
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ class _Fit:
     envelope: bool
     notch_hz: float | None
     angle: list[float]  # centre, scale, lowest, highest
-    usual: Array  # the training descriptors' mean, and the matrix that whitens them
     whiten: Array
+    states: Array
     personal: Expert
     general: Expert
 
@@ -58,7 +58,7 @@ class Stream:
         self._fit, self._fs, self._gain = fit, fs, units.common_scale(unit)
         self._describe = _describer(fs, fit.rates, fit.notch_hz, fit.envelope)
         self._personal, self._general = PERSONAL.view(), GENERAL.view()
-        self._settled, self._novelty = Average(_SETTLING_S), Average(15.0)
+        self._familiarity = Familiarity(fit.whiten, fit.states)
         self._done = 0
 
     def push(self, samples: ArrayLike) -> pd.DataFrame:
@@ -81,16 +81,14 @@ class Stream:
 
     def _estimate(self, rows: Array) -> Array:
         fit = self._fit
-        # The squared distance from the training data, per descriptor, is about 1 for a familiar arm.
-        distance = (((self._settled(rows) - fit.usual) @ fit.whiten) ** 2).mean(axis=1, keepdims=True)
-        novelty = np.exp(self._novelty(np.log(distance + 0.1)))[:, 0]
-        trust = np.interp(novelty, [2.0, 4.0], [_MOST_TRUST, 0.0])
+        familiar = self._familiarity(rows)
+        trust = _MOST_TRUST * familiar
         blend = trust * fit.personal.predict(self._personal(rows))
         blend += (1 - trust) * fit.general.predict(self._general(rows))
         centre, scale, lowest, highest = fit.angle
         angle = np.clip(centre + scale * blend, lowest, highest)
         margin = scale * np.interp(
-            trust, [0.0, _MOST_TRUST], [max(fit.general.margin, fit.personal.margin), fit.personal.margin]
+            familiar, [0, 1], [max(fit.general.margin, fit.personal.margin), fit.personal.margin]
         )
         return np.column_stack([angle, angle - margin, angle + margin])
 
@@ -134,17 +132,14 @@ class AngleModel:
             )
         angle = [angles.mean(), angles.std(), *np.percentile(angles, [0.5, 99.5])]
         trials = [(rows, (y - angle[0]) / angle[1]) for rows, y in trials]
-        settled = np.vstack([Average(_SETTLING_S)(rows) for rows, _ in trials])
-        variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(settled.T)))
-        whiten = axes / np.sqrt(np.maximum(variances, 1e-9))
+        whiten, states = typical_states([rows for rows, _ in trials], self._seed)
         rng = np.random.default_rng(self._seed)
         with threadpool_limits(1, "blas"):  # the matrices are too small to gain from more
             personal, general = (
                 train(recipe, trials, self._regressor, rng) for recipe in (PERSONAL, GENERAL)
             )
-        usual = settled.mean(axis=0)
         self._fit = _Fit(
-            rates, recs[0].unit, envelope, self._notch_hz, angle, usual, whiten, personal, general
+            rates, recs[0].unit, envelope, self._notch_hz, angle, whiten, states, personal, general
         )
         return self
 
@@ -202,7 +197,7 @@ class AngleModel:
             raise EmgError(
                 "Only the default AngleModel can be saved: another regressor would need pickle. Refit it."
             )
-        arrays = {"usual": fit.usual.tolist(), "whiten": fit.whiten.tolist()}
+        arrays = {"states": fit.states.tolist(), "whiten": fit.whiten.tolist()}
         experts = {"personal": fit.personal.to_json(), "general": fit.general.to_json()}
         content = {"seed": self._seed, "fit": vars(fit) | arrays | experts}
         return write(path, stored_text("model", FORMAT_VERSION, content), overwrite=overwrite)
@@ -213,7 +208,7 @@ class AngleModel:
         content = read_stored(path, "model", FORMAT_VERSION)
         try:
             stored = content["fit"]
-            arrays = {name: np.array(stored[name], float) for name in ("usual", "whiten")}
+            arrays = {name: np.array(stored[name], float) for name in ("whiten", "states")}
             experts = {name: Expert.from_json(stored[name]) for name in ("personal", "general")}
             model = cls(notch_hz=stored["notch_hz"], seed=content["seed"])
             model._fit = _Fit(**(stored | arrays | experts))

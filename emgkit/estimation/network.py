@@ -47,7 +47,9 @@ class TimeDelayNet:
         seed: int = 0,
     ) -> None:
         self._settings = Settings(feature, window_ms, threshold=threshold)
-        self._feature = lookup(feature)
+        self._feature = lookup(
+            feature
+        )  # the feature itself, so that one of the user's reaches joblib's workers
         self._delays, self._hidden = (
             whole("delays", delays, least=0, most=200),
             whole("hidden", hidden, most=1000),

@@ -14,7 +14,7 @@ from ..errors import EmgError, number, one_of
 from ..parallel import Progress, run
 from ..recording import Array, Recording, as_list, origin_of, require
 from ..signal.cycles import cycle_bounds
-from ..signal.features import compared, lookup, lookup_all
+from ..signal.features import compared, lookup_all
 from ..signal.filters import lag_s
 from ..signal.quality import is_envelope
 from .direct import Choice, Prepared, cutoff_limit
@@ -154,8 +154,7 @@ def tune(
             f"{searched[0]} is searched. Use features, windows_ms, thresholds, cutoffs_hz or overlap."
         )
     if features is None:
-        envelope = any(map(is_envelope, recs))
-        features = [name for name in compared() if lookup(name).on_envelope or not envelope]
+        features = compared(any(map(is_envelope, recs)))
     levels = [checked_threshold(level) for level in _listed("thresholds", thresholds)]
     choices = [(f, t) for f in lookup_all(features) for t in ([None] if f.threshold is None else levels)]
     base, overlap = as_settings(fixed), number("overlap", overlap, below=1)

@@ -176,9 +176,10 @@ def lookup(name: str) -> Feature:
     return FEATURES[name.upper()]
 
 
-def compared() -> list[str]:
+def compared(envelope: bool = False) -> list[str]:
     """The features that box plots and searches take by default: the twelve, and the user's own."""
-    return [name for name in FEATURES if name in TWELVE or name not in BUILT_IN]
+    names = [name for name in FEATURES if name in TWELVE or name not in BUILT_IN]
+    return [name for name in names if FEATURES[name].on_envelope or not envelope]
 
 
 def lookup_all(names: str | Iterable[str]) -> list[Feature]:

@@ -70,7 +70,7 @@ def _hum(rec: Recording) -> Iterator[Finding]:
             floor = np.median(around)
             share = (line - floor).sum() / max(density[frequency >= 20].sum(), np.finfo(float).tiny)
             # A short recording's spectrum is rough, and needs a taller peak to be believed.
-            if line.max() > (3 + 12 / np.sqrt(rec.duration_s)) * floor and share > 0.02:
+            if line.max() > (2 + 9 / np.sqrt(rec.duration_s)) * floor and share > 0.02:
                 found = f"A line at {mains} Hz holds {share:.0%} of the power above 20 Hz."
                 yield (
                     "mains hum",
@@ -91,13 +91,15 @@ def _samples(rec: Recording, x: Array, envelope: bool) -> Iterator[Finding]:
         )
         yield "flat stretches", f"{found} Check the leads, and cut that part away with rec.crop()."
     inside = x.size - lengths[flat].sum()
-    rails = [np.count_nonzero(x == rail) for rail in ([x.max()] if envelope else [x.max(), x.min()])]
-    levels, counts = np.unique(x, return_counts=True)
-    # A rail collects far more samples than the levels just inside it.
-    neighbours = [counts[-4:-1].mean(), counts[1:4].mean()]
-    clipped = sum(
-        n for n, near in zip(rails, neighbours, strict=False) if n >= max(5, 4 * near, 1e-4 * x.size)
-    )
+    levels = np.unique(x)
+    band, clipped = max(0.005 * np.ptp(x), 1.01 * np.diff(levels).min()), 0
+    # A rail collects far more samples than the values just inside it. An envelope rests on its lower one.
+    for depth in [x.max() - x] if envelope else [x.max() - x, x - x.min()]:
+        at_rail, inside_it = (
+            np.count_nonzero(depth < band),
+            np.count_nonzero((depth >= band) & (depth < 4 * band)),
+        )
+        clipped += at_rail if at_rail >= max(8, 2 * inside_it, 1e-4 * x.size) else 0
     if clipped:
         found = f"{clipped:,} samples ({clipped / x.size:.2%}) sit at the amplifier's limit."
         yield "clipping", f"{found} Amplitude features read too low there. Record again with less gain."

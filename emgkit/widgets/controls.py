@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
+import numpy as np
 
 from ..signal.features import FEATURES
 from .dashboard import check, choice, line, slider
@@ -17,12 +18,13 @@ class Controls:
 
     def __init__(self, changed: Callable[[str, Any], None]) -> None:
         self._changed, self._showing = changed, False
+        self._shown: dict[str, Any] = {}
         self.by_trait = {
             "feature": choice("Feature", list(FEATURES)),
-            "window_ms": slider("Window (ms)", 200.0, 20, 1000, 10),
+            "window_ms": slider("Window (ms)", 200.0, 20, 1000, 1),
             "threshold": slider("Threshold (× RMS)", 0.1, 0, 2, 0.01),
             "cutoff_hz": w.FloatLogSlider(
-                0.5, min=-1.3, max=1, step=0.02, description="Cutoff (Hz)", readout_format=".2f"
+                0.5, min=-1.3, max=1, step=0.002, description="Cutoff (Hz)", readout_format=".2f"
             ),
             "overlap": choice("Overlap", [("none", 0.0), ("50%", 0.5), ("75%", 0.75), ("90%", 0.9)]),
             "zero_phase": check("Zero-phase"),
@@ -30,7 +32,7 @@ class Controls:
             "lowpass_hz": _filter_choice("Low-pass", 100, 250, 450, 500),
             "notch_hz": _filter_choice("Notch", 50, 60),
             "range_deg": w.FloatRangeSlider(
-                min=-20, max=180, step=5, description="Range (°)", readout_format=".0f"
+                min=-20, max=180, step=1, description="Range (°)", readout_format=".0f"
             ),
         }
         for trait, control in self.by_trait.items():
@@ -46,7 +48,8 @@ class Controls:
         )
 
     def _moved(self, trait: str, value: Any) -> None:
-        if not self._showing:
+        if not self._showing and not _is_echo(self.by_trait[trait], self._shown.get(trait)):
+            self._shown[trait] = value
             self._changed(trait, _tidy(value))
 
     def show(self, values: dict[str, Any], cutoff_limit: float) -> None:
@@ -60,7 +63,7 @@ class Controls:
             cutoff.max = math.log10(highest_cutoff(cutoff_limit))
             self.by_trait["threshold"].disabled = values["threshold"] is None
             for trait, control in self.by_trait.items():
-                value = (values[trait] or 0.0) if trait == "threshold" else values[trait]
+                value = self._shown[trait] = (values[trait] or 0.0) if trait == "threshold" else values[trait]
                 if _tidy(control.value) != value:  # writing a rounded value back would fight a drag
                     _make_room(control, value)
                     control.value = value
@@ -69,12 +72,20 @@ class Controls:
 
 
 def highest_cutoff(limit: float) -> float:
-    return _tidy(0.96 * limit)
+    return float(f"{0.95 * limit:.2g}")
 
 
 def _tidy(value: Any) -> Any:
-    """A slider's value without its rounding dust."""
-    return float(f"{value:.3g}") if isinstance(value, float) else value
+    """A slider's value as its readout shows it."""
+    return round(value, 2) if isinstance(value, float) else value
+
+
+def _is_echo(control: Any, shown: Any) -> bool:
+    """A browser snaps a slider to its nearest step and reports that as a move. It must not change the state."""
+    if shown is None or not hasattr(control, "step"):
+        return False
+    place = np.log10 if isinstance(control, w.FloatLogSlider) else np.asarray
+    return bool(np.abs(place(control.value) - place(shown)).max() <= 0.501 * control.step)
 
 
 def _filter_choice(label: str, *frequencies: float) -> w.Dropdown:

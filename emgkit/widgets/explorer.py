@@ -224,7 +224,7 @@ class Explorer(Dashboard):
         with self._guard(), self._view.batch():
             rec, metric, scored = self.recording, self._metric.value, {}
             if self._prepared is not None and self.estimate is not None and rec.angle is not None:
-                names = dict.fromkeys([*compared(), self.feature])
+                names = dict.fromkeys([*compared(self._prepared.envelope), self.feature])
                 choices = [(lookup(name), self._threshold_of(name)) for name in names]
                 scored = self._prepared.cycle_scores(choices, Settings(**self.settings), metric)
             title = f"Per cycle ({rec.origin}). Click a box to choose its feature"

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: lab app test lint notebooks benchmarks
+
+lab: .venv/.lab
+	$(BIN)/emgkit lab $(ARGS)
+
+app: .venv/.lab
+	$(BIN)/emgkit app $(ARGS)
+
+test: .venv/.test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/.test
+	$(BIN)/python tools/refresh_notebooks.py $(ARGS)
+
+benchmarks: .venv/.test
+	$(BIN)/python benchmarks/run.py $(ARGS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "emgkit needs Python 3.11 or later. Try: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# The stamps let a second run start at once, and without network.
+.venv/.lab: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -e ".[formats,app]"
+	touch $@
+
+.venv/.test: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -e ".[test]"
+	touch $@ .venv/.lab

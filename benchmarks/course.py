@@ -1,0 +1,22 @@
+"""Each notebook's time and peak memory, from starting its kernel to its last cell."""
+
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+import emgkit as ek
+
+PEAK_MB = "import resource, sys; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == 'darwin' else 977))"
+
+
+def measure():
+    ek.datasets.curls()  # or the notebooks would fall back on simulated data
+    folder = Path(__file__).parents[1] / "notebooks"
+    for path in [*sorted(folder.glob("basics/*.ipynb")), *sorted(folder.glob("0*.ipynb"))]:
+        notebook, start = nbformat.read(path, 4), time.perf_counter()
+        notebook.cells.append(nbformat.v4.new_code_cell(PEAK_MB))
+        NotebookClient(notebook, store_widget_state=False, extra_arguments=["--log-level=ERROR"]).execute()
+        took, peak = time.perf_counter() - start, float(notebook.cells[-1].outputs[0].text)
+        yield f"`{path.stem}`", f"{took:.0f} s, {peak:.0f} MB", "< 60 s, < 1000 MB", took < 60 and peak < 1000

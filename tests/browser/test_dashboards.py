@@ -1,0 +1,211 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import emgkit as ek
+
+QUIET = {"progress": False}
+# Sideways scrolling, a cut label, two controls that overlap, or a plot without data.
+FAULTS = """() => {
+    const board = document.querySelector(".emgkit"), edge = board.getBoundingClientRect(), faults = [];
+    const shown = (el) => el.getClientRects().length && el.getBoundingClientRect().width;
+    for (const el of [board, board.closest(".jp-OutputArea-output"), ...board.querySelectorAll("label, button, .widget-readout")])
+        if (shown(el) && el.scrollWidth > el.clientWidth + 1) faults.push(`too wide: ${el.textContent.slice(0, 40)}`);
+    const boxes = [...board.querySelectorAll(".emgkit-row > *")].filter(shown).map((el) => [el, el.getBoundingClientRect()]);
+    for (const [a, p] of boxes) for (const [b, q] of boxes)
+        if (a !== b && p.left < q.right - 1 && q.left < p.right - 1 && p.top < q.bottom - 1 && q.top < p.bottom - 1)
+            faults.push(`overlap: ${a.textContent}`);
+    const pen = new OffscreenCanvas(1, 1).getContext("2d");
+    pen.font = "bold 12px helvetica";
+    for (const view of plots().filter((v) => shown(v.el) && board.contains(v.root.el))) {
+        const title = view.model.title.text, box = view.el.getBoundingClientRect();
+        if (!view.model.renderers.some((r) => r.data_source.get_length())) faults.push(`empty: ${title}`);
+        if (box.right > edge.right + 1) faults.push(`outside: ${title}`);
+        if (view.frame.bbox.left + pen.measureText(title).width > box.width) faults.push(`cut: ${title}`);
+        if (!/\\((real|simulated|published|computed)\\)/.test(title)) faults.push(`no origin: ${title}`);
+    }
+    return faults;
+}"""
+
+
+def looks_right(lab, name):
+    """In both themes. With EMGKIT_SCREENSHOTS naming a folder, the pictures are kept for a person to look at."""
+    inks = []
+    for theme in ("Dark", "Light"):
+        lab.theme(theme)
+        lab.reveal()
+        lab.page.mouse.move(0, 0)
+        assert lab.page.evaluate(FAULTS) == []
+        inks.append(lab.page.evaluate("plots()[0].model.title.text_color"))
+        if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
+            lab.page.screenshot(path=Path(folder) / f"{name}-{theme.lower()}.png")
+    assert "255" in inks[0] and "255" not in inks[1]
+
+
+def lesson(lab, name):
+    lab.run_code(f"rec = ek.datasets.examples()[0]\nek.dashboards.{name}(rec)")
+    looks_right(lab, name)
+
+
+def test_the_explorer(lab):
+    lab.run_code("recs = ek.datasets.examples()", "ek.explore(recs, range_deg=(0, 150))")
+    looks_right(lab, "explorer")
+    assert lab.page.evaluate("plotsOf('estimate')[0].el.getBoundingClientRect().bottom") < 740
+    lab.press("More")
+    looks_right(lab, "explorer-more")
+
+
+def test_the_loader(lab, tmp_path):
+    rec = ek.simulate(period_s=5, cycles=4, hum_uv=30)
+    np.savetxt(path := tmp_path / "serial log.txt", np.round(rec.emg + 512), fmt="%d")
+    lab.run_code("ek.dashboards.own_data()")
+    lab.page.get_by_placeholder("or the path").fill(str(path))
+    lab.press("Open")
+    lab.says("no sampling rate")
+    looks_right(lab, "loader-asks")
+    lab.type("Rate (Hz)", 1000)
+    lab.shows("estimate", "angle", ek.estimate_angle(ek.Recording(np.round(rec.emg + 512), 1000)).angle)
+    lab.says("A line at 50 Hz", ".emgkit-quality")
+    looks_right(lab, "loader")
+
+
+def test_motor_units(lab, examples):
+    lesson(lab, "motor_units")
+    few = np.std(lab.column("sum", "y")[0])
+    lab.type("Motor units", 60)
+    lab.until(lambda: np.std(lab.column("sum", "y")[0]) > 4 * few)
+    lab.choose("Signal", 1)
+    lab.choose("Keep", "1 sample in 8")
+    lab.says("At 250 samples a second")
+    whole, kept = lab.until(lambda: len(lines := lab.column("sum", "y")) == 2 and lines)
+    assert kept == whole[::8] and np.isin(whole, ek.condition(examples[0].emg, 2000)).all()
+    lab.until(lambda: lab.page.evaluate("document.querySelector('audio').duration") == 3)
+
+
+def test_cleaning(lab):
+    lesson(lab, "cleaning")
+    lab.type("High-pass (Hz)", 20)
+    lab.tick("Zero-phase")
+    lab.tick("50 Hz notch")
+    lab.until(lambda: np.array(lab.column("gain", "y")[0])[[40, 100]] == pytest.approx([0.5, 0], abs=0.01))
+    assert lab.column("step", "y")[0][199] < -0.3  # it moves before the step
+    lab.choose("Signal", 1)
+    lab.until(lambda: len(lab.column("traces", "y")[0]) == 6000)
+    assert abs(np.mean(lab.column("traces", "y")[1])) < 1
+
+
+def test_windows(lab):
+    lesson(lab, "windows")
+    lab.choose("Feature", "MYOP")
+    lab.until(lambda: len(lab.column("counted", "emg")) > 50)
+    lab.type("Threshold (× RMS)", 1.5)
+    lab.until(lambda: len(lab.column("counted", "emg")) < 50)
+    samples, level = np.array(lab.column("samples", "emg")), lab.column("levels", "emg")[1]
+    assert lab.column("counted", "emg") == samples[np.abs(samples) >= level].tolist() != []
+    lab.drag("signal", (1.87, 0), (0.5, 0))
+    lab.says("MYOP = 0 / 150")
+    lab.until(lambda: lab.column("samples", "time")[0] == pytest.approx(0.43, abs=0.03))
+
+
+def test_activity(lab):
+    lesson(lab, "activity")
+    assert lab.column("bursts", "onset_s") == pytest.approx([2, 7, 12], abs=0.1)
+    tired = np.nanmean(lab.column("frequency", "y")[1][-4:])
+    lab.type("Fatigue", 0)
+    lab.until(lambda: np.nanmean(lab.column("frequency", "y")[1][-4:]) > 1.2 * tired)
+    lab.choose("Signal", 1)
+    lab.until(lambda: len(lab.column("frequency", "y")[1]) > 20)
+
+
+def test_study_1(lab):
+    cohort = ek.datasets.cohort(1)
+    lab.run_code("ek.dashboards.compare_features(ek.datasets.cohort(1))")
+    looks_right(lab, "study-1")
+    lab.click_on("boxes", 9.5, 30)
+    lab.choose("Recording", 2)
+    lab.shows("estimate", "angle", ek.estimate_angle(cohort[2]).angle)
+    lab.type("Threshold (× RMS)", 0.2)
+    lab.tick("Compensate the slope")
+    lab.says("Press Run")
+    lab.press("Run")
+    result = ek.studies.compare_features(cohort, thresholds={"SSC": 0.2}, compensate=True, **QUIET)
+    lab.shows("estimate", "angle", result.estimates[2, "SSC"].angle)
+    lab.shows(
+        "boxes", "median", result.table.query("period_s == 8").groupby("feature", sort=False).rmse.median()
+    )
+
+
+def test_study_2(lab):
+    lab.run_code("ek.dashboards.time_delay(ek.datasets.cohort(2)[:6])")
+    looks_right(lab, "study-2")
+    lab.type("Delays", 12)
+    lab.type("Hidden units", 4)
+    lab.choose("Scheme", 1)
+    lab.press("Train")
+    result = ek.studies.time_delay(ek.datasets.cohort(2)[:6], schemes="II", delays=12, hidden=4, **QUIET)
+    lab.shows("estimate", "angle", result.estimates[0].angle)
+    lab.shows("training curve", "y", [result.curves[0]])
+    lab.click_on("boxes", 1.3, 35)
+    lab.shows("estimate", "angle", result.estimates[1].angle)
+
+
+def test_study_3(lab):
+    lab.run_code("ek.dashboards.classify_loads(ek.datasets.cohort(3))")
+    looks_right(lab, "study-3")
+    lab.choose("Condition", "pooled loads")
+    lab.type("k", 9)
+    lab.press("Run")
+    result = ek.studies.classify_loads(
+        ek.datasets.cohort(3), conditions="pooled loads", classifiers="KNN", k=9, **QUIET
+    )
+    lab.says(f"{result.summary().per_window.iloc[0]:.1f}% per window")
+    lab.shows("transfer", "value", result.transfer().to_numpy().ravel())
+    rows = result.predictions.query("fold == 0").sort_values("angle_deg", kind="stable", ignore_index=True)
+    lab.shows("plane", "x", rows.RMS)
+    lab.click_on("confusion", "60", "30")
+    lab.until(
+        lambda: (
+            lab.selected("plane") == rows.query("angle_deg == 30 and predicted == 60").index.tolist() != []
+        )
+    )
+
+
+def test_study_4(lab):
+    lab.run_code("ek.dashboards.separate_angles(ek.datasets.cohort(4))")
+    looks_right(lab, "study-4")
+    lab.drag("plane", (0.0017, 0.0019), (0.0026, 0.0028))
+    lab.shows("confusion", "value", [100])  # just the 90 degree cluster
+    lab.choose("y", "ZC")
+    lab.tick("Standardise")
+    paper = ek.studies.separate_angles(ek.datasets.published("lifts")).classify(
+        ["MAV", "ZC"], standardise=False
+    )
+    lab.says(f"{(paper.predicted == paper.angle_deg).mean():.0%} right")
+    lab.choose("Data", 1)
+    lab.choose("Butterworth", "low-pass")
+    table = ek.studies.separate_angles(ek.datasets.cohort(4), highpass_hz=None, lowpass_hz=10).table
+    lab.shows("plane", "x", table.sort_values("angle_deg", kind="stable").MAV)
+
+
+def test_tuning(lab, examples):
+    lab.run_code("recs = ek.datasets.examples()[:3]", "ek.dashboards.tuning(recs)")
+    looks_right(lab, "tuning")
+    found = ek.tune(examples[:3], **QUIET)
+
+    def explores(row):
+        settings = row[["feature", "window_ms", "threshold", "cutoff_hz"]].dropna().to_dict()
+        lab.shows("estimate", "angle", ek.estimate_angle(examples[0], **settings).angle)
+        lab.press("Pin the explorer's settings")
+        lab.says(f"{row.rmse:.2f}", ".emgkit-pins")
+
+    lab.click_on("heat map", "0.8", "WAMP")
+    explores(found.table.query("feature == 'WAMP' and cutoff_hz == 0.8").iloc[0])
+    lab.choose("Rows", "Threshold (× RMS)")
+    lab.choose("Columns", "Window (ms)")
+    lab.until(lambda: "none" in lab.column("heat map", "y") and "400" in lab.column("heat map", "x"))
+    lab.click_on("heat map", "100", "none")
+    explores(found.table[found.table.threshold.isna() & (found.table.window_ms == 100)].iloc[0])
+    assert lab.column("delay", "label").count("pinned") == 2
+    looks_right(lab, "tuning-pinned")

@@ -1,0 +1,110 @@
+"""The kit as a new user meets it."""
+
+import os
+import shutil
+import subprocess
+import urllib.error
+import venv
+from pathlib import Path
+
+import driver
+import numpy as np
+import pytest
+
+import emgkit as ek
+from emgkit.files import MAX_UPLOAD_BYTES
+
+SHIPPED = Path(__file__).parents[2] / "notebooks"
+NOTEBOOKS = sorted(
+    p.relative_to(SHIPPED).as_posix() for p in SHIPPED.rglob("*.ipynb") if ".ipynb_" not in str(p)
+)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS)
+def test_run_all_is_clean_and_draws_every_plot(lab, notebook):
+    outputs = lab.run(notebook).outputs()
+    assert outputs and not [o for _, o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
+    for cell in sorted({n for n, output in outputs if "run this cell" in str(output)}):
+        lab.scroll_to(cell)
+        shown = f"{lab.PANEL}.content.widgets[{cell}].node"
+        lab.page.wait_for_function(f"{shown}.querySelector('.emgkit, .emgkit-plot')")
+        lab.page.wait_for_function(f"!{shown}.querySelector('.emgkit-plot:not([data-drawn]), .emgkit-error')")
+
+
+def test_lab_opens_on_the_first_notebook_behind_a_token(lab):
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        driver.get(f"{lab.url}/api/contents")
+    lab.page.goto(f"{lab.url}/?token={driver.TOKEN}")
+    lab.page.get_by_role("heading", name="Start here").wait_for()
+    lab.ready()
+
+
+def takes_a_large_file(lab, tmp_path):
+    """Through ipywidgets' own upload button, which needs the server's limit raised."""
+    (path := tmp_path / "large").write_bytes(bytes(15_000_000))
+    watch = "up.observe(lambda change: setattr(up, 'description', f'got {change.new[0].size}'), 'value')"
+    lab.run_code(
+        f"import ipywidgets\nup = ipywidgets.FileUpload()\n{watch}\ndisplay(up, ek.explore(ek.simulate()))"
+    )
+    with lab.page.expect_file_chooser() as chooser:
+        lab.page.locator(".widget-upload").click()
+    chooser.value.set_files(path)
+    return lab.until(lambda: "got 15000000" in lab.page.locator(".widget-upload").inner_text())
+
+
+def test_lab_raises_the_upload_limit(lab, tmp_path):
+    assert takes_a_large_file(lab, tmp_path)
+
+
+def works_as_an_app(browser, url, examples, tmp_path):
+    app, rec = driver.Page(browser), ek.simulate(cycles=2)
+    app.page.goto(url, timeout=90_000)
+    app.shows("estimate", "angle", ek.estimate_angle(examples[0], range_deg=(0, 150)).angle)
+    if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
+        app.page.wait_for_timeout(1000)
+        app.page.screenshot(path=Path(folder) / "app.png")
+    np.savetxt(
+        path := tmp_path / "mine.csv",
+        np.column_stack([rec.time, rec.emg]),
+        delimiter=",",
+        header="time,emg",
+        comments="",
+    )
+    app.upload(path)
+    app.shows("estimate", "angle", ek.estimate_angle(rec).angle)
+    app.choose("Feature", "WL")
+    app.shows("estimate", "angle", ek.estimate_angle(rec, feature="WL").angle)
+    text = app.page.locator("body").inner_text()
+    assert "import emgkit" not in text and not app.page.get_by_placeholder("or the path").count()
+    assert all(
+        ".css" in request for request in app.outside
+    )  # Voila asks for two stylesheets, and does without
+    app.context.close()
+
+
+def test_the_app(browser, wheel_python, jupyter_path, examples, tmp_path):
+    command = [wheel_python, "-m", "emgkit", "app", "--Voila.ip=127.0.0.1"]
+    with driver.serve(command, tmp_path, jupyter_path) as (url, _):
+        works_as_an_app(browser, url, examples, tmp_path)
+
+
+def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path):
+    if not os.environ.get("CI"):
+        pytest.skip("it installs everything afresh from the package index, so it runs only with CI set")
+    shutil.copytree(root, repo := tmp_path / "repo", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    venv.create(tmp_path / "env", with_pip=True)
+    env = {"PATH": f"{tmp_path / 'env/bin'}{os.pathsep}{os.environ['PATH']}"}
+    built = subprocess.run(
+        ["binder/postBuild"], cwd=repo, env=os.environ | env, capture_output=True, text=True
+    )
+    assert built.returncode == 0 and "18 real recordings" in built.stdout, built.stderr
+    assert f"{MAX_UPLOAD_BYTES:_}" in (tmp_path / "env/etc/jupyter/jupyter_server_config.py").read_text()
+    command = [tmp_path / "env/bin/jupyter-lab", repo, "--allow-root", *driver.LAB_OPTIONS]
+    with driver.serve(command, tmp_path, env) as (url, _):
+        lab = driver.Lab(browser, url, repo).run("notebooks/00_start_here.ipynb").reveal()
+        lab.shows("estimate", "angle", ek.estimate_angle(curls[0], range_deg=(0, 150)).angle)
+        assert takes_a_large_file(lab, tmp_path)
+        lab.close()
+        works_as_an_app(
+            browser, f"{url}/voila/render/notebooks/app.ipynb?token={driver.TOKEN}", curls, tmp_path
+        )

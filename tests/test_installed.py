@@ -1,0 +1,42 @@
+import os
+import subprocess
+
+import pytest
+
+COPY = """
+import pathlib, sys
+import emgkit, emgkit.launch
+assert pathlib.Path(emgkit.__file__).is_relative_to(sys.prefix)
+emgkit.launch.copy_notebooks(pathlib.Path("course"))
+emgkit.explore(emgkit.simulate()), emgkit.datasets.published("lifts")
+"""
+
+
+def notebooks(folder):
+    return {
+        path.relative_to(folder) for path in folder.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts
+    }
+
+
+def test_the_wheel_holds_everything(wheel_python, root, tmp_path):
+    subprocess.run([wheel_python, "-c", COPY], cwd=tmp_path, check=True)
+    assert notebooks(tmp_path / "course") == notebooks(root / "notebooks")
+    assert subprocess.check_output([wheel_python.with_name("emgkit"), "--version"], text=True).startswith(
+        "emgkit 0."
+    )
+
+
+def test_it_installs_from_a_git_url(install, root, tmp_path):
+    if not (root / ".git").exists():
+        pytest.skip("this is no git checkout")
+    subprocess.run([install(f"git+{root.as_uri()}"), "-c", COPY], cwd=tmp_path, check=True)
+    assert (tmp_path / "course/00_start_here.ipynb").exists()
+
+
+@pytest.mark.usefixtures("curls")  # without them, the ordinary nbval run already shows this
+def test_the_wheels_notebooks_pass_strict_nbval_without_the_real_curls(wheel_python, tmp_path):
+    subprocess.run([wheel_python, "-c", COPY], cwd=tmp_path, check=True)
+    env = {name: value for name, value in os.environ.items() if name != "EMGKIT_DATA"}
+    command = [wheel_python, "-m", "pytest", "-q", "--nbval", "--nbval-current-env", "course"]
+    done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-5000:]
