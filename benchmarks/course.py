@@ -8,7 +8,8 @@ from nbclient import NotebookClient
 
 import emgkit as ek
 
-PEAK_MB = "import resource, sys; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == 'darwin' else 977))"
+# Linux's own record of the kernel's peak. getrusage would count this process too, from before the fork.
+PEAK_MB = "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024 / 1e6)"
 
 
 def measure():

@@ -104,8 +104,10 @@ def read_even_table(path: Path, decimal: str | None = None) -> Table | None:
     if quoted or logged or not numeric:
         return None
     skipped = head.count(b"\n", 0, start)
+    named = skipped == len(header) == 1 and len(split(header[0], dialect.sep)) == len(cells)
     try:
-        frame = _parse(str(path.resolve()), n_rows, len(cells), dialect, skipped, padded=" " in first)
+        options = {"padded": " " in first, "named": named}
+        frame = _parse(str(path.resolve()), n_rows, len(cells), dialect, skipped, **options)
     except pd.errors.ParserError:
         return None
     if any(frame[at].dtype.kind not in "fiu" for at in numeric):
@@ -314,6 +316,7 @@ def _parse(
     skipped: int = 0,
     *,
     padded: bool = True,
+    named: bool = False,
 ) -> pd.DataFrame:
     if width > MAX_CHANNELS or (width > 50 and n_rows < 4):
         raise _sideways()
@@ -323,9 +326,9 @@ def _parse(
         return pd.read_csv(
             file,
             sep=r"\s+" if dialect.sep == SPACES else dialect.sep,
-            header=None,
+            header=0 if named else None,  # pandas passes a row of names faster than a skipped row
             names=range(width),
-            skiprows=skipped,
+            skiprows=None if named else skipped,
             decimal=dialect.decimal,
             skipinitialspace=padded,  # it slows pandas down
             compression=None,

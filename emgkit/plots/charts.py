@@ -74,9 +74,10 @@ class Points:
         self, name: str, x_label: str, y_label: str, height: int = 300, size: int = 8, **options: Any
     ) -> None:
         self.figure = canvas(x_label, y_label, height, **options)
-        self.source = source(name, "x", "y", "label", "colour", "marker", "note")
+        self.source = source(name, "x", "y", "label", "colour", "marker", "size", "note")
+        self._size = size
         self.points = self.figure.scatter(
-            "x", "y", color="colour", marker="marker", size=size, fill_alpha=0.65, source=self.source
+            "x", "y", color="colour", marker="marker", size="size", fill_alpha=0.65, source=self.source
         )
         self.points.nonselection_glyph.update(fill_alpha=0.08, line_alpha=0.12)
         self.legend = legend(self.figure, self.points)
@@ -93,6 +94,7 @@ class Points:
             "label": list(map(plain, groups)),
             "colour": np.array(colours(list(names)), object)[codes].tolist(),
             "marker": [_MARKERS[code % len(_MARKERS)] for code in codes],
+            "size": [2 * self._size if group == "pinned" else self._size for group in groups],
             "note": [""] * len(codes) if notes is None else list(map(str, notes)),
         }
 

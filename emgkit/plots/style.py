@@ -13,7 +13,13 @@ OTHERS = (FLEXION, EXTENSION, "#d9a400", "#56b4e9", "#8a6fdf", "#a6761d", MUTED)
 INK = "#3c3c3d"  # bridge.js swaps this text colour for the notebook theme's
 ANGLE = "Angle (°)"
 METRIC_LABELS = {"rmse": "RMSE (°)", "pcc": "PCC"}
-_FIXED = {"measured": MEASURED, "estimate": ESTIMATE, "flexion": FLEXION, "extension": EXTENSION}
+_FIXED = {
+    "measured": MEASURED,
+    "estimate": ESTIMATE,
+    "flexion": FLEXION,
+    "extension": EXTENSION,
+    "pinned": ESTIMATE,
+}
 _FIXED |= dict.fromkeys(("raw", "unsmoothed", "the mean angle", "chance", "other"), MUTED)
 
 
@@ -58,23 +64,19 @@ def label(fig: Any, title: str | None = None, *, x: str | None = None, y: str | 
             axis.axis_label = plain(text)
 
 
-def legend(fig: Any, items: dict[str, Any] | Any, side: str = "above") -> Any:
+def legend(fig: Any, items: dict[str, Any] | Any) -> Any:
     """A legend outside the data, from {text: renderer}, or from one renderer's "label" column."""
     if isinstance(items, dict):
         entries = [LegendItem(label=text, renderers=[renderer]) for text, renderer in items.items()]
     else:
         entries = [LegendItem(label={"field": "label"}, renderers=[items])]
-    box: Any = Legend(
-        items=entries, location="top_left", orientation="horizontal" if side == "above" else "vertical"
-    )
-    box.update(background_fill_color=None, border_line_color=None, padding=0, margin=2, glyph_height=14)
-    box.update(
-        label_text_color=INK,
-        label_text_font_size="11px",
-        label_height=14,
-        spacing=12 if side == "above" else 2,
-    )
-    fig.add_layout(box, side)
+    box: Any = Legend(items=entries, location="top_left", orientation="horizontal", spacing=12)
+    box.update(background_fill_color=None, border_line_color=None, padding=0, glyph_height=14)
+    box.update(label_text_color=INK, label_text_font_size="11px", label_height=14)
+    # Bokeh makes room by a legend's measured height, which is zero if it was drawn while out of sight.
+    # So it gets no height at all, and its margins make the room.
+    box.update(margin=10, stylesheets=[":host { height: 0 !important; translate: -8px -18px; }"])
+    fig.add_layout(box, "above")
     return box
 
 

@@ -60,6 +60,12 @@ def score_line(scores: Mapping[str, float], *, brief: bool = False) -> str:
     )
 
 
+def _zoom_with_ctrl(fig: Any) -> None:
+    """A plain turn of the wheel must still scroll the notebook."""
+    fig.add_tools(wheel := WheelZoomTool(dimensions="width", modifiers="ctrl", visible=False))
+    fig.toolbar.active_scroll = wheel
+
+
 class Signal:
     """A long signal as its min-max envelope. `zoomed` fills the visible part with finer detail."""
 
@@ -68,12 +74,14 @@ class Signal:
             x_label,
             "",
             height,
-            "xpan,xwheel_zoom,reset",
+            "xbox_zoom,reset",
             x_range=time_range,
             y_range=Range1d(),
             min_border_left=_LEFT,
         )
         fig.yaxis.ticker.desired_num_ticks = 3
+        fig.toolbar.active_drag = fig.tools[0]
+        _zoom_with_ctrl(fig)
         self.source = source("signal", "time", "emg")
         line = fig.line("time", "emg", color=MUTED, line_join="bevel", source=self.source)
         hover(fig, line, {"time": "@time{0.0000} s", "EMG": "@emg"}, limit=1)
@@ -147,10 +155,9 @@ class Tracking:
         # Unseen until selected: a line cannot be selected point by point.
         dots = fig.scatter("time", "angle", size=7, fill_color=None, line_color=None, source=self.source)
         dots.update(nonselection_glyph=None, selection_glyph=dots.glyph.clone(fill_color=ESTIMATE))
-        select, wheel = BoxSelectTool(renderers=[dots], dimensions="width"), WheelZoomTool(dimensions="width")
-        wheel.modifiers = "ctrl"
-        fig.add_tools(select, wheel)
-        fig.toolbar.update(active_drag=select, active_scroll=wheel)
+        fig.add_tools(select := BoxSelectTool(renderers=[dots], dimensions="width"))
+        fig.toolbar.active_drag = select
+        _zoom_with_ctrl(fig)
         tips = {"time": "@time{0.00} s", "estimate": "@angle{0.0}°", "measured": "@measured{0.0}°"}
         hover(fig, estimate, tips, mode="vline", limit=1)
         names = {"measured": measured, "estimate": estimate, "unsmoothed feature": rough, "90% band": band}

@@ -28,7 +28,7 @@ def line(*controls: Any) -> w.HBox:
 
 
 def side_by_side(*figures: Any) -> Any:
-    return row(*figures, sizing_mode="stretch_width")
+    return row(*figures, sizing_mode="stretch_width", spacing=10)
 
 
 def stacked(*figures: Any) -> Any:

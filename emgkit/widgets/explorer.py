@@ -203,7 +203,7 @@ class Explorer(Dashboard):
 
     def _describe(self) -> None:
         self._looked()
-        self._tune_button.disabled = self.recording.angle is None
+        self._tune_button.disabled = self._metric.disabled = self.recording.angle is None
         if self.estimate is None:
             self._meaning.value = self._call.value = ""
             return

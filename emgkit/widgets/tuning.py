@@ -112,13 +112,12 @@ class TuningDashboard(Dashboard):
         title = f"Accuracy against delay ({self.result.origin})"
         self._trade.show(title, plotted["delay_ms"], plotted[metric], list(plotted["group"]), notes)
         label(self._trade.figure, y=METRIC_LABELS[metric])
-        self._pins.value = (
-            table_html(
-                self.pinned.rename(columns=_NAMES | METRIC_LABELS | {"delay_ms": "Delay (ms)"}), index=False
-            )
-            if len(self.pinned)
-            else ""
-        )
+        rows = [
+            {f"Pinned ({self.result.origin})": _describe(row), "Delay (ms)": f"{row['delay_ms']:.0f}"}
+            | {text: row[name] for name, text in METRIC_LABELS.items()}
+            for _, row in self.pinned.iterrows()
+        ]
+        self._pins.value = table_html(pd.DataFrame(rows), index=False) if rows else ""
 
 
 def _describe(row: pd.Series) -> str:

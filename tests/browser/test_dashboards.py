@@ -7,13 +7,15 @@ import pytest
 import emgkit as ek
 
 QUIET = {"progress": False}
-# Sideways scrolling, a cut label, two controls that overlap, or a plot without data.
+# Sideways scrolling, a cut label, an overlap, or a plot without data.
 FAULTS = """() => {
     const board = document.querySelector(".emgkit"), edge = board.getBoundingClientRect(), faults = [];
     const shown = (el) => el.getClientRects().length && el.getBoundingClientRect().width;
-    for (const el of [board, board.closest(".jp-OutputArea-output"), ...board.querySelectorAll("label, button, .widget-readout")])
+    const texts = board.querySelectorAll("label, button, .widget-readout");
+    for (const el of [board, board.closest(".jp-OutputArea-output"), ...texts])
         if (shown(el) && el.scrollWidth > el.clientWidth + 1) faults.push(`too wide: ${el.textContent.slice(0, 40)}`);
-    const boxes = [...board.querySelectorAll(".emgkit-row > *")].filter(shown).map((el) => [el, el.getBoundingClientRect()]);
+    const boxes = [...board.querySelectorAll(".emgkit-row > *")].filter(shown)
+        .map((el) => [el, el.getBoundingClientRect()]);
     for (const [a, p] of boxes) for (const [b, q] of boxes)
         if (a !== b && p.left < q.right - 1 && q.left < p.right - 1 && p.top < q.bottom - 1 && q.top < p.bottom - 1)
             faults.push(`overlap: ${a.textContent}`);
@@ -22,6 +24,9 @@ FAULTS = """() => {
     for (const view of plots().filter((v) => shown(v.el) && board.contains(v.root.el))) {
         const title = view.model.title.text, box = view.el.getBoundingClientRect();
         if (!view.model.renderers.some((r) => r.data_source.get_length())) faults.push(`empty: ${title}`);
+        const legend = [...view.views.all_views()].find((v) => v.model.type === "Legend");
+        const frameTop = view.canvas_view.el.getBoundingClientRect().top + view.frame.bbox.top;
+        if (legend && legend.grid_el.firstChild?.getBoundingClientRect().bottom > frameTop + 2) faults.push(`legend: ${title}`);
         if (box.right > edge.right + 1) faults.push(`outside: ${title}`);
         if (view.frame.bbox.left + pen.measureText(title).width > box.width) faults.push(`cut: ${title}`);
         if (!/\\((real|simulated|published|computed)\\)/.test(title)) faults.push(`no origin: ${title}`);
@@ -37,10 +42,10 @@ def looks_right(lab, name):
         lab.theme(theme)
         lab.reveal()
         lab.page.mouse.move(0, 0)
-        assert lab.page.evaluate(FAULTS) == []
         inks.append(lab.page.evaluate("plots()[0].model.title.text_color"))
         if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
             lab.page.screenshot(path=Path(folder) / f"{name}-{theme.lower()}.png")
+        assert lab.page.evaluate(FAULTS) == []
     assert "255" in inks[0] and "255" not in inks[1]
 
 

@@ -27,7 +27,8 @@ def test_the_first_notebook(lab, examples):
         slider.locator(".noUi-base"), target_position={"x": 25, "y": 2}, steps=5
     )
     lab.page.wait_for_timeout(500)
-    assert (threshold := float(slider.locator(".widget-readout").inner_text())) > 0.3
+    threshold = float(slider.locator(".widget-readout").inner_text())
+    assert threshold > 0.3
     follows(threshold=threshold)
     lab.type("Cutoff (Hz)", 0.8)
     est = follows(cutoff_hz=0.8)
