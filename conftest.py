@@ -9,6 +9,8 @@ import pytest
 _cache = tempfile.TemporaryDirectory(prefix="emgkit-cache-")
 os.environ["EMGKIT_OFFLINE"] = "1"
 os.environ["EMGKIT_CACHE"] = _cache.name
+if os.environ.get("EMGKIT_DATA"):  # kernels run in other folders
+    os.environ["EMGKIT_DATA"] = os.path.abspath(os.environ["EMGKIT_DATA"])
 
 
 @pytest.hookimpl(wrapper=True)

@@ -26,7 +26,7 @@ def measure():
         for c in (False, True)
     )
     for feature in ("MYOP", "SSC"):
-        sides = [table.query("feature == @feature and period_s in (6, 8)") for table in plain]
+        sides = [table.query(f"feature == '{feature}' and period_s in (6, 8)") for table in plain]
         for score, form in (("pcc", "{:.2f}"), ("rmse", "{:.1f}")):
             yield row(
                 f"1: {feature}, {score.upper()} per cycle",

@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         )
 
     lab = command("lab", "Copy the notebooks to a folder and open JupyterLab. Other options go to Jupyter.")
-    lab.add_argument("folder", nargs="?", help="default: emgkit-notebooks; name it before any option")
+    lab.add_argument("folder", nargs="?", help="default: emgkit-notebooks")
     command("app", "Serve the explorer as a page without code. Other options go to Voila.")
 
     reading = argparse.ArgumentParser(add_help=False, argument_default=argparse.SUPPRESS)
@@ -201,19 +201,12 @@ def _each_file(given: dict[str, Any]) -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    # From the first option on, the words are Jupyter's: in `lab --port 9000`, 9000 is no folder.
-    options: list[str] = []
-    if words[:1] in (["lab"], ["app"]) and not {"-h", "--help"} & set(words):
-        first = next((n for n, word in enumerate(words) if word.startswith("-")), len(words))
-        words, options = words[:first], words[first:]
-    given = vars(_parser().parse_args(words))
+    launchers = {"lab": launch.lab, "app": launch.app}
     try:
-        if given["command"] == "lab":
-            launch.lab(Path(given.get("folder", "emgkit-notebooks")), options)
-        elif given["command"] == "app":
-            launch.app(options)
+        if words and words[0] in launchers and not {"-h", "--help"} & set(words):
+            launchers[words[0]](words[1:])  # their options are Jupyter's, so argparse must not judge them
         else:
-            return _each_file(given)
+            return _each_file(vars(_parser().parse_args(words)))
     except EmgError as error:
         _say(f"error: {error}", problem=True)
         return 1

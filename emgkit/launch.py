@@ -39,10 +39,18 @@ def copy_notebooks(folder: Path) -> list[Path]:
     return copied
 
 
-def lab(folder: Path, options: Sequence[str]) -> None:
+def lab(words: Sequence[str]) -> None:
+    """`words` are a folder, if any, among Jupyter's options."""
+    from jupyter_server.serverapp import flags as jupyter_flags
     from jupyterlab.labapp import LabApp
 
-    folder = folder.expanduser().resolve()
+    # A bare word is the folder, unless the option before it takes a value, as in `--port 9000`.
+    flags, options = set(jupyter_flags), list(words)
+    free = [not word.startswith("-") or "=" in word or word.lstrip("-") in flags for word in words]
+    named = [n for n, word in enumerate(words) if not word.startswith("-") and (n == 0 or free[n - 1])]
+    if len(named) > 1:
+        raise EmgError(f"Name one folder, in quotes if it has spaces; got {[words[n] for n in named]}.")
+    folder = Path(options.pop(named[0]) if named else "emgkit-notebooks").expanduser().resolve()
     copied = copy_notebooks(folder)
     print(f"Notebooks are in {folder} ({len(copied)} files copied; none replaced).", flush=True)
     ours = {
@@ -51,6 +59,7 @@ def lab(folder: Path, options: Sequence[str]) -> None:
         "ServerApp.allow_root": "True",
         "ServerApp.tornado_settings": repr(_UPLOADS),
     }
+    _anchor_folders()
     LabApp.launch_instance(_merged(ours, options))
 
 
@@ -59,10 +68,18 @@ def app(options: Sequence[str]) -> None:
         from voila.app import Voila
     except ImportError:
         raise EmgError('emgkit app needs Voila. In the checkout, run: pip install ".[app]"') from None
+    _anchor_folders()
     # Voila serves files from the notebook's folder, so the notebook gets a folder to itself.
     with tempfile.TemporaryDirectory(prefix="emgkit-app-") as folder:
         page = write(Path(folder) / APP_NOTEBOOK, (shipped_notebooks() / APP_NOTEBOOK).read_bytes())
         Voila.launch_instance([str(page), *_merged({"Voila.tornado_settings": repr(_UPLOADS)}, options)])
+
+
+def _anchor_folders() -> None:
+    """Kernels start in their notebook's folder, where a relative path would mean something else."""
+    for name in ("EMGKIT_DATA", "EMGKIT_CACHE"):
+        if os.environ.get(name):
+            os.environ[name] = str(Path(os.environ[name]).expanduser().resolve())
 
 
 def _merged(ours: dict[str, str], options: Sequence[str]) -> list[str]:

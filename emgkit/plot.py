@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from .estimation.estimate import Estimate
 from .plots import charts, traces
-from .plots.style import METRIC_LABELS, label
+from .plots.style import METRIC_LABELS, capital, label
 from .recording import Recording
 from .recording import title as _title_of
 from .widgets.bridge import BokehView
@@ -59,8 +59,8 @@ def lines(
     height: int = 260,
 ) -> _Plot:
     """Named curves over one x axis. A very long one is drawn by its min-max envelope. `log` is for y."""
-    chart = charts.Lines("lines", x_label, y_label, height, y_axis_type="log" if log else "linear")
-    at, drawn = np.asarray(x), {}
+    at, drawn, scale = np.asarray(x), {}, "log" if log else "linear"
+    chart = charts.Lines("lines", x_label, y_label, height, dots=at.size <= 20, y_axis_type=scale)
     for name, values in series.items():
         y = np.broadcast_to(np.asarray(values, float), at.shape)
         positions, y = traces.outline(y, 0, y.size, 1500)
@@ -107,7 +107,7 @@ def estimate(est: Estimate) -> _Plot:
 
 def regression(est: Estimate) -> _Plot:
     """An estimate against the measured angle, with a line each for flexion and extension."""
-    tracking = traces.Tracking(scatter_height=300)
+    tracking = traces.Tracking(scatter_height=260)
     tracking.show(est)
-    label(tracking.scatter, _titled(est.method[0].upper() + est.method[1:], est.recording.origin))
+    label(tracking.scatter, _titled(capital(est.method), est.recording.origin))
     return _Plot(tracking.scatter)

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -73,11 +74,14 @@ def test_lab_copies_what_is_missing_and_passes_options_on(tmp_path, monkeypatch)
     started = []
     monkeypatch.setattr("jupyterlab.labapp.LabApp.launch_instance", started.append)
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EMGKIT_DATA", "stick")
     main(["lab", "--port", "9000", "--allow-root"])
+    assert os.environ["EMGKIT_DATA"] == str(tmp_path / "stick")
     first = tmp_path / "emgkit-notebooks/00_start_here.ipynb"
     first.write_text("my work")
     (lesson := first.parent / "basics/2_cleaning.ipynb").unlink()
-    main(["lab", "emgkit-notebooks"])
+    main(["lab", "--no-browser", "emgkit-notebooks"])
+    assert started[1][-1] == "--no-browser" and main(["lab", "two", "folders"]) == 1
     assert first.read_text() == "my work" and lesson.exists()
     assert started[0][-3:] == ["--port", "9000", "--allow-root"] and "allow_root" not in str(started[0])
     assert "token" not in str(started[1]).lower().replace(str(tmp_path), "") and ".ip=" not in str(started[1])

@@ -23,7 +23,7 @@ URL = (
     "2eb74cd853fb194562b9f67ac794286697100943.zip"
 )
 INDEX = Path(__file__).parent / "tables" / "curls-index.csv"
-_TIMEOUT_S = 4  # a classroom without network must not wait long
+_TIMEOUT_S = (3, 10)  # to connect, and between bytes: a classroom without network must not wait long
 
 
 def _members(archive: Path) -> dict[str, bytes]:

@@ -170,7 +170,7 @@ class Boxes:
             far += [(x, y, colour) for y in v[~near]]
         label(self.figure, title, y=y_label)
         self.figure.x_range.factors = list(map(plain, names))
-        self.figure.xaxis.major_label_orientation = 0.7 if sum(map(len, names)) > 36 else "horizontal"
+        self.figure.xaxis.major_label_orientation = 0.7 if len(names) > 8 else "horizontal"
         self.legend.visible = len(groups) > 1
         for target, table in ((self.source, rows), (self._far, far)):
             target.data = {column: [row[i] for row in table] for i, column in enumerate(target.data)}

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from bokeh.models import ColumnDataSource, HoverTool, Legend, LegendItem
+from bokeh.models import BasicTickFormatter, ColumnDataSource, HoverTool, Legend, LegendItem
 from bokeh.plotting import figure
 
 # From Okabe and Ito's colour-blind-safe palette, in shades that show on white and on black.
 MEASURED, ESTIMATE, FLEXION, EXTENSION, MUTED = "#2287c9", "#e66a00", "#009e73", "#cc79a7", "#8c8c8c"
-OTHERS = (FLEXION, EXTENSION, "#d9a400", "#56b4e9", "#8a6fdf", "#a6761d", MUTED)
+OTHERS = (FLEXION, EXTENSION, "#d9a400", "#8a6fdf", "#56b4e9", "#a6761d", MUTED)
 INK = "#3c3c3d"  # bridge.js swaps this text colour for the notebook theme's
 ANGLE = "Angle (°)"
 METRIC_LABELS = {"rmse": "RMSE (°)", "pcc": "PCC"}
@@ -35,6 +35,10 @@ def plain(text: object) -> str:
     return str(text).replace("$$", "$\u200b$\u200b").replace("\\", "\\\u200b")
 
 
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def canvas(
     x_label: str, y_label: str, height: int, tools: str = "pan,box_zoom,reset,save", **options: Any
 ) -> Any:
@@ -52,6 +56,8 @@ def canvas(
         axis.update(
             axis_label_text_font_style="normal", axis_label_text_font_size="12px", axis_label_standoff=3
         )
+        if isinstance(axis.formatter, BasicTickFormatter):
+            axis.formatter.power_limit_low = -5  # 0.002 reads better than 2.000e-3
     label(fig, x=x_label, y=y_label)
     return fig
 

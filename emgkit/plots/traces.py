@@ -20,6 +20,7 @@ from .style import (
     MEASURED,
     MUTED,
     canvas,
+    capital,
     hover,
     label,
     legend,
@@ -234,7 +235,7 @@ class Tracking:
         ):
             entry.visible = values is not None
         self._regress(measured, est.angle, phase)
-        label(self.trajectory, f"Elbow angle by {est.method}: {title(rec)}")
+        label(self.trajectory, f"{capital(est.method)}: {title(rec)}")
         label(self.scatter, f"Estimate against measured ({rec.origin})")
 
     def clear(self) -> None:

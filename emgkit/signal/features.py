@@ -167,7 +167,7 @@ _TABLE = [
 FEATURES = {feature.name: feature for feature in _TABLE}
 BUILT_IN = tuple(FEATURES)
 TWELVE = BUILT_IN[:12]  # the features of study 1
-WATCHERS: WeakSet[Any] = WeakSet()  # open dashboards; each is told with features_changed()
+WATCHERS: WeakSet[Any] = WeakSet()  # open dashboards; each is told with _features_changed()
 
 
 def lookup(name: str) -> Feature:
@@ -223,7 +223,7 @@ def add_feature(function: _Function) -> _Function:
     compute(Windows(np.sin(np.arange(200.0) ** 2), 200, 200), 0.0)  # fail here, not inside a dashboard
     FEATURES[name] = feature
     for watcher in list(WATCHERS):
-        watcher.features_changed()
+        watcher._features_changed()
     return function
 
 

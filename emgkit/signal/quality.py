@@ -95,10 +95,7 @@ def _samples(rec: Recording, x: Array, envelope: bool) -> Iterator[Finding]:
     band, clipped = max(0.005 * np.ptp(x), 1.01 * np.diff(levels).min()), 0
     # A rail collects far more samples than the values just inside it. An envelope rests on its lower one.
     for depth in [x.max() - x] if envelope else [x.max() - x, x - x.min()]:
-        at_rail, inside_it = (
-            np.count_nonzero(depth < band),
-            np.count_nonzero((depth >= band) & (depth < 4 * band)),
-        )
+        at_rail, inside_it = np.histogram(depth, [0, band, 4 * band])[0].tolist()
         clipped += at_rail if at_rail >= max(8, 2 * inside_it, 1e-4 * x.size) else 0
     if clipped:
         found = f"{clipped:,} samples ({clipped / x.size:.2%}) sit at the amplifier's limit."

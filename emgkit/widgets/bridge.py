@@ -66,7 +66,7 @@ class BokehView(anywidget.AnyWidget):
         for view, events in groupby(pending, lambda event: event.setter):
             serializer = Serializer(references=models.synced_references)
             patch = serialize_json({"events": serializer.encode(list(events))})
-            models.flush_synced(lambda model, sent=serializer: not sent.has_ref(model))  # type: ignore[misc]
+            models.flush_synced(lambda model, sent=serializer: not sent.has_ref(model))
             message = {
                 "kind": "patch",
                 "view": view,

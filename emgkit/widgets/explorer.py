@@ -208,8 +208,10 @@ class Explorer(Dashboard):
             self._meaning.value = self._call.value = ""
             return
         feature = lookup(self.feature)
+        hertz = 500 * self.cutoff_hz / cutoff_limit(Settings(**self.settings), self.recording.fs)
         self._meaning.value = (
-            f"<b>{feature.name}</b> = {html.escape(feature.equation)}. {html.escape(feature.meaning)}"
+            f"<b>{feature.name}</b> = {html.escape(feature.equation)}. {html.escape(feature.meaning)}<br>"
+            f"The paper would call this cutoff {hertz:.3g} Hz, as if there were 1000 feature values a second."
         )
         rec = "rec" if len(self._recs) == 1 else f"recs[{self._picker.value}]"
         self._call.value = f"<code>{html.escape(as_call(self.estimate.settings, rec))}</code>"
@@ -243,7 +245,7 @@ class Explorer(Dashboard):
         self._first = opening_settings(rec, {})
         self._reset()
 
-    def features_changed(self) -> None:
+    def _features_changed(self) -> None:
         self._refresh()
 
     def _reset(self) -> None:

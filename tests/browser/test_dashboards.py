@@ -26,7 +26,8 @@ FAULTS = """() => {
         if (!view.model.renderers.some((r) => r.data_source.get_length())) faults.push(`empty: ${title}`);
         const legend = [...view.views.all_views()].find((v) => v.model.type === "Legend");
         const frameTop = view.canvas_view.el.getBoundingClientRect().top + view.frame.bbox.top;
-        if (legend && legend.grid_el.firstChild?.getBoundingClientRect().bottom > frameTop + 2) faults.push(`legend: ${title}`);
+        const entry = legend?.grid_el.firstChild;
+        if (entry?.getBoundingClientRect().bottom > frameTop + 2) faults.push(`legend: ${title}`);
         if (box.right > edge.right + 1) faults.push(`outside: ${title}`);
         if (view.frame.bbox.left + pen.measureText(title).width > box.width) faults.push(`cut: ${title}`);
         if (!/\\((real|simulated|published|computed)\\)/.test(title)) faults.push(`no origin: ${title}`);

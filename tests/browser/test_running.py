@@ -29,6 +29,8 @@ def test_run_all_is_clean_and_draws_every_plot(lab, notebook):
         shown = f"{lab.PANEL}.content.widgets[{cell}].node"
         lab.page.wait_for_function(f"{shown}.querySelector('.emgkit, .emgkit-plot')")
         lab.page.wait_for_function(f"!{shown}.querySelector('.emgkit-plot:not([data-drawn]), .emgkit-error')")
+        outputs = f"[...{shown}.querySelectorAll('.jp-OutputArea-output:has(.emgkit-plot)')]"
+        lab.page.wait_for_function(f"{outputs}.every((el) => el.scrollWidth <= el.clientWidth + 1)")
 
 
 def test_lab_opens_on_the_first_notebook_behind_a_token(lab):
