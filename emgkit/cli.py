@@ -117,7 +117,8 @@ def _info(path: Path, reading: dict[str, Any]) -> None:
         name: reading.pop(name) for name in ("sheet", "block", "decimal", "encoding") if name in reading
     }
     source = io.load(path, **parsing)
-    _say(f"{path}: {source.format}\n{io.channel_table(source).to_string(index=False, na_rep='unknown')}")
+    table = io.channel_table(source).fillna({"unit": "unknown"}).to_string(index=False, na_rep="unknown")
+    _say("\n".join([f"{path}: {source.format}", *source.notes, table]))
     if source.parts:
         _say(f"Its parts: {'; '.join(source.parts)}")
     try:

@@ -25,6 +25,8 @@ def test_info_lists_channels_and_faults(trial, capsys):
     trial.write_text("a,b\n" + "1,2\n3,1\n" * 50)
     assert main(["info", "trial.csv"]) == 0 and "Name it with emg=" in capsys.readouterr().out
     assert main(["info", "trial.csv", "--emg", "c"]) == 1
+    trial.write_text("".join(f"{n / 1000},{n % 7}\n" for n in range(500)))
+    assert main(["info", "trial.csv"]) == 0 and "taken as the time" in capsys.readouterr().out
 
 
 def test_flags_outrank_the_settings_file(rec, trial):

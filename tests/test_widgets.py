@@ -171,8 +171,9 @@ def test_the_loader_asks_for_what_it_cannot_know(rec, tmp_path):
     assert ui.recording is None and "Choose it in the EMG box" in ui._status.value
     ui._emg.value = "b"
     assert ui.recording is None and "sampling rate" in ui._status.value and ui._view in ui.children
-    ui._rate.value = "fast"
-    assert "number of hertz" in ui._status.value
+    for unclear in ("fast", "1,000"):
+        ui._rate.value = unclear
+        assert "number of hertz" in ui._status.value
     ui._rate.value, ui._unit.value = "1000", "mV"
     assert ui.explorer in ui.children and ui.explorer.recording.unit == "mV"
     np.testing.assert_allclose(ui.explorer.estimate.angle, ek.estimate_angle(rec).angle, atol=1)

@@ -132,9 +132,11 @@ def train(recipe: Recipe, trials: Sequence[Trial], regressor: Any, rng: np.rando
 
     Its errors on that fold are honest, and set the error band at no further cost.
     """
-    folds, draws = (recipe.members, 20_000) if regressor is None else (3, 4_000)
+    windows = sum(angle.size for _, angle in trials)
+    # Another regressor may be far slower than the networks, so it gets less to do.
+    folds, draws = (recipe.members, min(max(windows, 20_000), 40_000)) if regressor is None else (3, 4_000)
     spread = np.vstack([rows for rows, _ in trials]).std(axis=0)
-    copies = int(np.clip(_POOL / sum(angle.size for _, angle in trials), 2, _MOST_COPIES))
+    copies = int(np.clip(_POOL / windows, 2, _MOST_COPIES))
     pool = []
     for number, (rows, angle) in zip(rng.permutation(len(trials)), trials, strict=True):
         known = ~np.isnan(angle)

@@ -3,10 +3,9 @@
 from .api import channel_table, channels, read, read_cohort
 from .convert import plain_angle, plain_emg, to_recording
 from .formats import load
-from .source import MAX_BYTES, Source
+from .source import Source
 
 __all__ = [
-    "MAX_BYTES",
     "Source",
     "channel_table",
     "channels",

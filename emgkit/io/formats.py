@@ -55,8 +55,6 @@ def load(
     source.name = file.name
     source.parts = [other.part for other in sources] if len(sources) > 1 else []
     _make_names_unique(source)
-    said = (text for one in source.channels for text in (*one.doubts, one.rate_doubt, one.fault) if text)
-    source.notes = list(dict.fromkeys([*source.notes, *said]))
     return source
 
 

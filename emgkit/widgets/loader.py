@@ -88,9 +88,12 @@ class Loader(Dashboard):
         finally:
             self._filling = False
 
+    def _typed(self) -> Path:
+        return Path(self._path.value.strip().strip("\"'")).expanduser()  # Windows copies paths in quotes
+
     def _open_path(self) -> None:
-        if text := self._path.value.strip().strip("\"'"):  # Windows copies paths in quotes
-            self._open(Path(text).expanduser())
+        if self._path.value.strip():
+            self._open(self._typed())
 
     def _open(self, path: Path, part: str | None = None) -> None:
         self._file, self._source, self._angles, self.recording = path, None, None, None
@@ -105,10 +108,10 @@ class Loader(Dashboard):
         finally:
             self._fill((self._part, _options(parts, "choose one") if parts else [], part))
             self._arrange()
-        self._readout.value = f"<b>{html.escape(source.name)}</b>: {html.escape(source.format)}"
-        self._table.value = (
-            f'<div class="emgkit-scroll">{table_html(io.channel_table(source), index=False)}</div>'
-        )
+        about = " ".join([f"{source.format}.", *source.notes])
+        self._readout.value = f"<b>{html.escape(source.name)}</b>: {html.escape(about)}"
+        table = table_html(io.channel_table(source).fillna({"unit": "–"}), index=False)
+        self._table.value = f'<div class="emgkit-scroll">{table}</div>'
         names, emg = [channel.name for channel in source.channels], io.plain_emg(source)
         angle = io.plain_angle(source)
         self._filling, self._rate.value = True, ""
@@ -152,10 +155,10 @@ class Loader(Dashboard):
 
     def _explore(self, source: io.Source) -> None:
         try:
-            fs = float(self._rate.value.replace(",", ".")) if self._rate.value.strip() else None
+            fs = float(self._rate.value) if self._rate.value.strip() else None
         except ValueError:
             raise EmgError(
-                f"The rate must be a number of hertz, such as 1000; got {self._rate.value!r}."
+                f"The rate must be a number of hertz, such as 1000 or 1259.26; got {self._rate.value!r}."
             ) from None
         picks = {
             "emg": self._emg.value,
@@ -174,11 +177,7 @@ class Loader(Dashboard):
             "block": source.block,
             "angle_file": self._angles and self._angles.name,
         }
-        named = (
-            self._path.value.strip().strip("\"'")
-            if source.name == Path(self._path.value).name
-            else source.name
-        )
+        named = str(self._file) if self._file == self._typed() else source.name
         call = ", ".join(
             [repr(named), *(f"{name}={value!r}" for name, value in picks.items() if value is not None)]
         )

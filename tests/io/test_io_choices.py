@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import emgkit as ek
-from emgkit.io import MAX_BYTES, load, plain_angle, plain_emg
+from emgkit.io import load, plain_angle, plain_emg
+from emgkit.io.source import MAX_BYTES
 
 
 def table(tmp_path, header):

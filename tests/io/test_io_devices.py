@@ -199,7 +199,7 @@ def test_layout(save, name):
     source, rec = load(save(lines)), ek.read(save(lines))
     assert (source.format, rec.fs, rec.unit) == (format, pytest.approx(fs, rel=2e-5), unit)
     np.testing.assert_allclose(rec.emg, values)
-    shown = repr([source.notes, [channel.name for channel in source.channels]])
+    shown = repr([source.notes, [vars(channel) for channel in source.channels]])
     assert not any(secret in shown for secret in ("Zyx", "Wvut", "1987"))
 
 
