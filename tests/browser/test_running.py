@@ -78,9 +78,10 @@ def works_as_an_app(browser, url, examples, tmp_path):
     app.shows("estimate", "angle", ek.estimate_angle(rec, feature="WL").angle)
     text = app.page.locator("body").inner_text()
     assert "import emgkit" not in text and not app.page.get_by_placeholder("or the path").count()
-    assert all(
-        ".css" in request for request in app.outside
-    )  # Voila asks for two stylesheets, and does without
+    # Voila's own page asks for icons, and under Jupyter for MathJax. They are blocked, and not missed.
+    assert [
+        request for request in app.outside if "fontawesome" not in request and "mathjax" not in request
+    ] == []
     app.context.close()
 
 
