@@ -54,6 +54,7 @@ def measure() -> list[tuple[str, str, str, bool]]:
             "1 channel, 1,000,000 rows": long,
             "1 channel, 250,000 rows, CRLF": write_csv(folder / "crlf.csv", 250_000, 1, "\r\n"),
             "16 channels, 120,000 rows": write_csv(folder / "wide.csv", 120_000, 16),
+            "1 channel, 50,000 rows": write_csv(folder / "small.csv", 50_000, 1),
         }
         ratios = []
         for shape, path in tables.items():
