@@ -33,6 +33,11 @@ def require_comparable(found: Iterable[str | None], purpose: str) -> None:
         )
 
 
+def common_unit(unit: str | None) -> str | None:
+    """The unit after `common_scale`."""
+    return unit if common_scale(unit) == 1 else "uV"
+
+
 def in_common_unit(rec: Recording) -> Recording:
     scale = common_scale(rec.unit)
-    return rec if scale == 1 else rec.replace(emg=rec.emg * scale, unit="uV")
+    return rec if scale == 1 else rec.replace(emg=rec.emg * scale, unit=common_unit(rec.unit))

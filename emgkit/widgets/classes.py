@@ -15,7 +15,7 @@ from ..signal.features import FEATURES
 from ..studies import classifiers as ml
 from ..studies.lifts import FIVE, chain
 from ..studies.loads import CONDITIONS
-from ..units import in_common_unit
+from ..units import common_unit
 from .dashboard import StudyDashboard, check, choice, line, refill, side_by_side, slider, stacked
 
 
@@ -92,7 +92,7 @@ class _Loads(StudyDashboard):
             rows,
             features[0],
             features[-1],
-            in_common_unit(self._recs[0]).unit,
+            common_unit(self._recs[0].unit),
             lambda grid: ml.predict(model, grid[:, : len(features)]),
         )
 
@@ -152,7 +152,7 @@ class _Lifts(StudyDashboard):
             return
         x, y, fisher = self._x.value, self._y.value, self.result.separation()["fisher"]
         rows = self.result.classify([x, y], standardise=self._standardise.value)
-        unit = in_common_unit(self._recs[0]).unit if self._data.value else "V"
+        unit = common_unit(self._recs[0].unit) if self._data.value else "V"
         self._plane.show("A point for each lift", self.result.origin, rows, x, y, unit)
         self._readout.value = (
             f"On held-out subjects: <b>{ml.accuracy(rows):.0f}%</b> right; "

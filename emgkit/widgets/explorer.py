@@ -16,7 +16,7 @@ from ..errors import EmgError, number
 from ..estimation.direct import Prepared, cutoff_limit, opening_settings
 from ..estimation.estimate import Estimate, estimate_csv, score_table
 from ..estimation.settings import Settings, as_call, as_settings, load_settings, settings_json, step_for
-from ..estimation.tuning import tune
+from ..estimation.tuning import AXES, tune
 from ..files import csv_text
 from ..plots.charts import Boxes
 from ..plots.report import report_html
@@ -30,17 +30,7 @@ from .dashboard import Dashboard, choice, line, recording_choice, side_by_side
 from .transfer import Download, Upload
 
 _BOX_PAUSE_S = 0.04  # the box plots wait this long, so that they never hold up a slider that is still moving
-_PLAIN = (
-    "feature",
-    "window_ms",
-    "threshold",
-    "cutoff_hz",
-    "zero_phase",
-    "range_deg",
-    "highpass_hz",
-    "lowpass_hz",
-    "notch_hz",
-)
+_PLAIN = [name for name in vars(Settings()) if name != "step_ms"]  # the settings that are traits as they are
 
 
 class Explorer(Dashboard):
@@ -262,7 +252,7 @@ class Explorer(Dashboard):
             )
 
     def _tune(self) -> None:
-        fixed = {name: getattr(self, name) for name in _PLAIN[4:]}
+        fixed = {name: getattr(self, name) for name in _PLAIN if name not in AXES}
         found = tune(self.recording, overlap=self.overlap, progress=False, **fixed)
         self._apply(found.best)
         self._say(repr(found), kind="note emgkit-good")
