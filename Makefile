@@ -24,6 +24,7 @@ lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 notebooks: .venv/.test
 	$(BIN)/python tools/refresh_notebooks.py $(ARGS)

@@ -6,9 +6,9 @@ import labs
 import numpy as np
 
 import emgkit as ek
-from emgkit.estimation.causal import Follower, Reference
-from emgkit.estimation.settings import Settings
-from emgkit.live._calibration import LEARN_S, fitted
+from emgkit.live.calibration import LEARN_S, fitted
+from emgkit.live.causal import Follower, Reference
+from emgkit.settings import Settings
 
 
 def wandering(time, rng):

@@ -1,5 +1,8 @@
 """Learn and tune elbow-angle estimation from surface EMG. Start with `emgkit lab`.
 
+The method is in angle.py, and its steps are in filters.py and features.py. It takes a Recording (recording.py)
+with Settings (settings.py), and gives an Estimate (estimate.py). The folders are layers around those files.
+
 The names in `__all__` are the public interface; the modules behind them are private.
 """
 
@@ -8,32 +11,33 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 # Imported on first use, so that `import emgkit` costs nothing.
 _HOMES = {
-    "errors": ["EmgError", "EmgWarning"],
     "recording": ["Recording"],
-    "signal.activity": ["envelope", "normalise"],
-    "signal.bursts": ["onsets"],
-    "signal.spectra": ["spectral_features", "spectrum"],
-    "signal.cycles": ["find_cycles"],
-    "signal.features": ["add_feature", "extract_features"],
-    "signal.filters": ["condition", "smooth"],
-    "signal.quality": ["check_quality"],
-    "io": ["channels", "read", "read_cohort"],
+    "filters": ["condition", "smooth"],
+    "features": ["extract_features"],
+    "angle": ["estimate_angle"],
+    "estimate": ["Estimate"],
+    "errors": ["EmgError", "EmgWarning"],
+    "explorer": ["explore"],
+    "analysis.activity": ["envelope", "normalise"],
+    "analysis.bursts": ["onsets"],
+    "analysis.cycles": ["find_cycles"],
+    "analysis.own_features": ["add_feature"],
+    "analysis.quality": ["check_quality"],
+    "analysis.scores": ["score"],
+    "analysis.spectra": ["spectral_features", "spectrum"],
     "datasets.simulator": ["simulate"],
-    "estimation.direct": ["estimate_angle"],
-    "estimation.estimate": ["Estimate"],
-    "estimation.metrics": ["score"],
-    "estimation.model": ["AngleModel"],
-    "estimation.network": ["TimeDelayNet"],
-    "estimation.settings": ["load_settings", "save_settings"],
-    "estimation.tuning": ["tune"],
-    "estimation.validation": ["cross_validate"],
-    "studies.choices": ["vary"],
-    "plots.report": ["save_report"],
-    "widgets.explorer": ["explore"],
+    "io": ["channels", "read", "read_cohort"],
+    "io.settings_file": ["load_settings", "save_settings"],
+    "models.angle_model": ["AngleModel"],
+    "models.network": ["TimeDelayNet"],
+    "models.tuning": ["tune"],
+    "models.validation": ["cross_validate"],
+    "plot.report": ["save_report"],
+    "studies.variation": ["vary"],
 }
 _MODULES = ["course", "dashboards", "datasets", "live", "plot", "studies"]
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}

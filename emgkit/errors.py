@@ -6,7 +6,8 @@ import inspect
 import math
 import numbers
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 # How AngleModel's warning opens. Cross-validation knows it by these words.
@@ -16,6 +17,8 @@ UNFAMILIAR = "This signal is unlike the recordings that the model was trained on
 class EmgError(ValueError):
     """Input that the kit cannot use. The message names the cause and the fix.
 
+    Examples
+    --------
     >>> import emgkit as ek
     >>> try:
     ...     ek.Recording([1, 2], fs=0)
@@ -28,6 +31,8 @@ class EmgError(ValueError):
 class EmgWarning(UserWarning):
     """The result stands, but may not mean what it seems to.
 
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import warnings
     >>> with warnings.catch_warnings(action="ignore", category=ek.EmgWarning):
@@ -37,7 +42,7 @@ class EmgWarning(UserWarning):
     """
 
 
-def number(
+def check_number(
     name: str,
     value: object,
     *,
@@ -48,7 +53,6 @@ def number(
     why: str = "",
 ) -> float:
     """Return `value` as a finite float within the bounds, or raise an error that gives them."""
-    bounds = {"above": above, "at least": least, "below": below, "at most": most}
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         value = float(value)
         if (
@@ -59,39 +63,54 @@ def number(
             and (most is None or value <= most)
         ):
             return value
-    valid = " and ".join(f"{word} {bound:g}" for word, bound in bounds.items() if bound is not None)
+    bounds = {"above": above, "at least": least, "below": below, "at most": most}
+    limits = " and ".join(f"{words} {bound:g}" for words, bound in bounds.items() if bound is not None)
+    rule = f"{name} must be a number {limits}".rstrip()
     got = f"{value:g}" if isinstance(value, float) else repr(value)
-    raise EmgError(f"{name} must be a number {valid}".rstrip() + f"; got {got}. {why}".rstrip())
+    raise EmgError(f"{rule}; got {got}. {why}".rstrip())
 
 
-def whole(name: str, value: object, *, least: int = 1, most: int | None = None, why: str = "") -> int:
-    """Like `number`, for counts."""
-    checked = number(name, value, least=least, most=most, why=why)
+def check_integer(name: str, value: object, *, least: int = 1, most: int | None = None, why: str = "") -> int:
+    """Like `check_number`, for counts."""
+    checked = check_number(name, value, least=least, most=most, why=why)
     if not checked.is_integer():
         raise EmgError(f"{name} must be a whole number; got {checked:g}. {why}".rstrip())
     return int(checked)
 
 
-def angle_range(value: Any, *, still: bool = False, **bounds: Any) -> tuple[float, float]:
-    """A checked (low, high) in degrees; `still` lets the two be equal."""
+def check_angle_range(value: Any, *, allow_equal: bool = False, **bounds: Any) -> tuple[float, float]:
+    """Return `value` as (low, high) in degrees. The `bounds` are those of `check_number`."""
     try:
         low, high = value
     except (TypeError, ValueError):
         raise EmgError(f"range_deg must be two angles, such as (0, 140); got {value!r}.") from None
-    low, high = number("range_deg's start", low, **bounds), number("range_deg's end", high, **bounds)
-    if high < low or (high == low and not still):
+    low = check_number("range_deg's start", low, **bounds)
+    high = check_number("range_deg's end", high, **bounds)
+    if high < low or (high == low and not allow_equal):
         raise EmgError(f"range_deg must run from low to high, such as (0, 140); got ({low:g}, {high:g}).")
     return low, high
 
 
-def one_of(name: str, value: Any, options: Collection[Any]) -> None:
+def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
     if not any(value == option for option in options):
         raise EmgError(f"Unknown {name} {value!r}. Choose one of {', '.join(map(repr, options))}.")
 
 
 def warn(message: str) -> None:
-    """An EmgWarning that points at the caller's line, however deep in the kit it arose."""
-    frame, level = inspect.currentframe(), 1
+    """Give an EmgWarning that points at the user's line, however deep in the kit it arose."""
+    frame = inspect.currentframe()
+    depth = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("emgkit."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, EmgWarning, stacklevel=level)
+        frame = frame.f_back
+        depth += 1
+    warnings.warn(message, EmgWarning, stacklevel=depth)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Show no warning. When the block has ended, the list holds the text of each EmgWarning, once."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", EmgWarning)
+        yield messages
+    messages += dict.fromkeys(str(each.message) for each in caught if each.category is EmgWarning)

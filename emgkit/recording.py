@@ -1,4 +1,4 @@
-"""One EMG channel with its clock, its measured angle and what is known of the trial."""
+"""What the method starts from: one EMG channel with its sampling rate, and the measured angle if there is one."""
 
 from __future__ import annotations
 
@@ -9,46 +9,55 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .errors import EmgError, number, warn
-
-Array = NDArray[np.float64]
-
-
-def as_samples(values: ArrayLike, name: str = "the signal") -> Array:
-    """One channel as float64, so that integers cannot overflow. Infinite or masked samples become gaps."""
-    try:
-        if np.iscomplexobj(values):
-            raise TypeError("it is complex")
-        if np.ma.isMaskedArray(values):
-            values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
-        x = np.asarray(values, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise EmgError(f"{name} must be a sequence of real numbers ({error}).") from None
-    if x.ndim == 2 and 1 in x.shape:
-        x = x.ravel()
-    if x.ndim != 1:
-        raise EmgError(f"{name} must be one channel; got shape {x.shape}. Pick a column, as in x[:, 0].")
-    infinite = np.isinf(x)
-    return np.where(infinite, np.nan, x) if infinite.any() else x
+from ._utils.arrays import Array, as_samples
+from ._utils.units import common_scale, common_unit
+from .errors import EmgError, check_number, warn
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Recording:
     """One channel of EMG with what is known of the trial. It never changes.
 
-    emg: the samples, as recorded; NaN marks a gap.
-    fs: the sampling rate, in Hz.
-    angle: the measured elbow angle in degrees (0 is a straight arm), one value per EMG sample.
-    unit: the EMG's unit, such as "uV" or "counts"; None where it is unknown.
-    name: what plots and tables call it.
-    subject, trial, motion: labels that the studies group by; `motion` is one such as "continuous" or "random".
-    load_kg, period_s, target_deg: the load in the hand, the length of a cycle, and the angle that a lift aimed for.
-    envelope: whether the signal is already rectified or smoothed; None lets the kit judge.
-    simulated: whether it is made up, which every plot then says.
-    channel: the name of the file's channel that it came from.
+    Parameters
+    ----------
+    emg : array_like
+        The samples, as recorded. NaN marks a gap.
+    fs : float
+        The sampling rate, in Hz.
+    angle : array_like, optional
+        The measured elbow angle in degrees (0 is a straight arm), one value for each EMG sample.
+    unit : str, optional
+        The EMG's unit, such as "uV" or "counts"; None where it is unknown.
+    name : str, optional
+        What plots and tables call it.
+    subject : str, optional
+        Who was recorded. The studies group by it.
+    load_kg : float, optional
+        The load in the hand.
+    trial : int or str, optional
+        Which of the subject's trials this is.
+    period_s : float, optional
+        The length of one cycle of the movement.
+    target_deg : float, optional
+        The angle that a lift aimed for.
+    motion : str, optional
+        The kind of movement, such as "continuous" or "random".
+    envelope : bool, optional
+        Whether the signal is already rectified or smoothed; None lets the kit judge.
+    simulated : bool
+        Whether it is made up, which every plot then says.
+    channel : str, optional
+        The name of the file's channel that it came from.
 
+    See Also
+    --------
+    read : Read a recording from a file.
+    simulate : Make one up.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.Recording([3, -4, 5, -2], fs=1000, unit="uV").duration_s
     0.004
@@ -71,18 +80,12 @@ class Recording:
     channel: str | None = None
 
     def __post_init__(self) -> None:
-        def keep(field: str, value: object) -> None:
-            object.__setattr__(self, field, value)
+        fields = vars(self)  # a frozen dataclass refuses plain assignment
+        fields["fs"] = check_number("fs", self.fs, above=0, why="It is the sampling rate in Hz.")
+        fields["emg"] = _read_only_samples(self.emg, "emg")
+        if self.angle is not None:
+            fields["angle"] = _read_only_samples(self.angle, "angle")
 
-        keep("fs", number("fs", self.fs, above=0, why="It is the sampling rate in Hz."))
-        for field in ("emg", "angle") if self.angle is not None else ("emg",):
-            values = as_samples(getattr(self, field), field)
-            if (
-                values.flags.writeable or not values.flags.owndata
-            ):  # else nothing can change it, so it is shared
-                values = values.copy()
-            values.flags.writeable = False
-            keep(field, values)
         if not self.emg.size:
             raise EmgError("emg is empty; a recording needs at least 1 sample.")
         if self.angle is not None and self.angle.size != self.emg.size:
@@ -90,12 +93,13 @@ class Recording:
                 f"angle has {self.angle.size} values and emg has {self.emg.size}. "
                 "Put the angle on the EMG's clock, for example with numpy.interp."
             )
-        for field in ("unit", "name", "subject", "motion", "channel"):
-            if getattr(self, field) is not None:
-                keep(field, str(getattr(self, field)))
-        for field in ("load_kg", "period_s", "target_deg"):
-            if getattr(self, field) is not None:
-                keep(field, number(field, getattr(self, field), least=0))
+
+        for name in ("unit", "name", "subject", "motion", "channel"):
+            if fields[name] is not None:
+                fields[name] = str(fields[name])
+        for name in ("load_kg", "period_s", "target_deg"):
+            if fields[name] is not None:
+                fields[name] = check_number(name, fields[name], least=0)
 
     @property
     def time(self) -> Array:
@@ -104,6 +108,7 @@ class Recording:
 
     @property
     def duration_s(self) -> float:
+        """How long the recording lasts, in seconds."""
         return self.emg.size / self.fs
 
     @property
@@ -112,8 +117,20 @@ class Recording:
         return "simulated" if self.simulated else "real"
 
     def replace(self, **changes: Any) -> Recording:
-        """Returns a copy in which the fields named in `changes` have new values.
+        """Make a copy in which some fields have new values.
 
+        Parameters
+        ----------
+        **changes
+            The new values, by the names of the fields.
+
+        Returns
+        -------
+        Recording
+            The copy.
+
+        Examples
+        --------
         >>> import emgkit as ek
         >>> rec = ek.simulate(period_s=4, cycles=3)
         >>> rec.replace(subject="Ada").subject
@@ -124,23 +141,34 @@ class Recording:
     def crop(self, start_s: float = 0.0, stop_s: float | None = None) -> Recording:
         """Cut out a part, whose clock starts at zero again.
 
-        start_s, stop_s: in seconds. Without `stop_s` it runs to the end; one past the end gets a warning.
+        Parameters
+        ----------
+        start_s : float
+            Where the part starts, in seconds.
+        stop_s : float, optional
+            Where it stops; by default at the end. A time past the end gets a warning.
 
-        Returns a new `Recording`.
+        Returns
+        -------
+        Recording
+            The part.
 
+        Examples
+        --------
         >>> import emgkit as ek
         >>> rec = ek.simulate(period_s=4, cycles=3)
         >>> rec.crop(2, 5).duration_s
         3.0
         """
-        start_s = number("start_s", start_s, least=0, below=self.duration_s)
-        stop_s = self.duration_s if stop_s is None else number("stop_s", stop_s, above=start_s)
+        start_s = check_number("start_s", start_s, least=0, below=self.duration_s)
+        stop_s = self.duration_s if stop_s is None else check_number("stop_s", stop_s, above=start_s)
         part = slice(round(start_s * self.fs), round(stop_s * self.fs))
         if part.stop > self.emg.size:
             warn(
                 f"stop_s is {stop_s:g}, but the recording ends at {self.duration_s:g} s, so the part is shorter."
             )
-        return self.replace(emg=self.emg[part], angle=None if self.angle is None else self.angle[part])
+        angle = None if self.angle is None else self.angle[part]
+        return self.replace(emg=self.emg[part], angle=angle)
 
     def _facts(self) -> dict[str, str]:
         facts = {"EMG": f"{self.duration_s:.1f} s at {self.fs:g} Hz, in {self.unit or 'an unknown unit'}"}
@@ -158,31 +186,38 @@ class Recording:
 
     def __repr__(self) -> str:
         facts = "; ".join(f"{key} {value}" for key, value in self._facts().items())
-        return f"<Recording {title(self)}: {facts}>"
+        return f"<Recording {recording_title(self)}: {facts}>"
 
     def _repr_html_(self) -> str:
         rows = "".join(
             f'<tr><th>{key}</th><td style="text-align:left">{html.escape(value)}</td></tr>'
             for key, value in self._facts().items()
         )
-        head = f'<tr><th colspan="2" style="text-align:left">{html.escape(title(self))}</th></tr>'
+        head = f'<tr><th colspan="2" style="text-align:left">{html.escape(recording_title(self))}</th></tr>'
         return f'<table class="tex2jax_ignore mathjax_ignore">{head}{rows}</table>'
 
 
-def title(rec: Recording) -> str:
+def _read_only_samples(values: ArrayLike, name: str) -> Array:
+    """Samples that nothing can change. Another recording's are like that already, and are shared."""
+    samples = as_samples(values, name)
+    if samples.flags.writeable or not samples.flags.owndata:
+        samples = samples.copy()
+    samples.flags.writeable = False
+    return samples
+
+
+def recording_title(rec: Recording) -> str:
     """The recording's name, and whether it is real."""
     return f"{rec.name or 'unnamed'} ({rec.origin})"
 
 
-def as_list(recs: Recording | Iterable[Recording]) -> list[Recording]:
-    """One recording or many, as a checked list that is not empty."""
-    found: list[Any] = list(recs) if isinstance(recs, Iterable) and not isinstance(recs, str) else [recs]
-    if not found:
-        raise EmgError("The list of recordings is empty; pass at least one.")
-    return [one(rec) for rec in found]
+def in_common_unit(rec: Recording) -> Recording:
+    """The recording in microvolts, if its unit is a voltage."""
+    scale = common_scale(rec.unit)
+    return rec if scale == 1 else rec.replace(emg=rec.emg * scale, unit=common_unit(rec.unit))
 
 
-def one(rec: object) -> Recording:
+def check_recording(rec: object) -> Recording:
     if not isinstance(rec, Recording):
         raise EmgError(
             f"Expected a Recording; got {type(rec).__name__}. "
@@ -191,16 +226,24 @@ def one(rec: object) -> Recording:
     return rec
 
 
-def require(recs: Iterable[Recording], field: str, purpose: str) -> None:
+def as_recordings(recs: Recording | Iterable[Recording]) -> list[Recording]:
+    """One recording or many, as a checked list that is not empty."""
+    if isinstance(recs, str) or not isinstance(recs, Iterable):
+        return [check_recording(recs)]
+    checked = [check_recording(rec) for rec in recs]
+    if not checked:
+        raise EmgError("The list of recordings is empty; pass at least one.")
+    return checked
+
+
+def require_field(recs: Iterable[Recording], field: str, purpose: str) -> None:
     """Raise an error that names the first recording without `field`."""
+    fix = f"Give it in the cohort's manifest, or with rec.replace({field}=...)."
+    if field == "angle":
+        fix = "Name its channel with ek.read(..., angle=...)."
     for index, rec in enumerate(recs):
         value = getattr(rec, field)
         if value is None or (field == "angle" and np.isnan(value).all()):
-            fix = (
-                "Name its channel with ek.read(..., angle=...)."
-                if field == "angle"
-                else f"Give it in the cohort's manifest, or with rec.replace({field}=...)."
-            )
             raise EmgError(
                 f"{purpose} needs each recording's {field}, and {rec.name or index!r} has none. {fix}"
             )

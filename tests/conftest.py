@@ -11,7 +11,7 @@ import labs
 import pytest
 
 import emgkit as ek
-from emgkit.signal.features import BUILT_IN, FEATURES
+from emgkit.features import BUILT_IN, FEATURES
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.preprocessing import StandardScaler
 
 import emgkit as ek
-from emgkit.course._exercises import EXERCISES, RETIRED
+from emgkit.course.exercises import EXERCISES, RETIRED
 
 # A slip that a learner is likely to make, and words of the hint that it must get.
 WRONG = [

@@ -10,7 +10,8 @@ import pytest
 from scipy.io import wavfile
 
 import emgkit as ek
-from emgkit.datasets import download, others
+from emgkit.datasets import real_curls as download
+from emgkit.datasets import real_sets as others
 
 
 def rms(rec, where=slice(None)):

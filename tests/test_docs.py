@@ -6,8 +6,8 @@ import tempfile
 import pytest
 
 import emgkit as ek
+from emgkit.features import BUILT_IN, FEATURES, Feature
 from emgkit.io import devices
-from emgkit.signal.features import BUILT_IN, FEATURES, Feature
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/interface.md", "docs/live.md"])
@@ -89,7 +89,7 @@ def test_the_guides_to_extending_work(root, rec, tmp_path, monkeypatch):
     monkeypatch.setitem(FEATURES, "MSR", eval(feature, {"Feature": Feature}))
     assert ek.extract_features([1, -4, 9], "MSR", window=3).MSR[0] == 2
 
-    exec(dashboard, names := {"__name__": "emgkit.widgets.spectrum", "__package__": "emgkit.widgets"})
+    exec(dashboard, names := {"__name__": "emgkit.dashboards.spectrum", "__package__": "emgkit.dashboards"})
     ui = names["Spectrum"](rec)
     ui._resolution.value = 10
     assert len(ui._chart.source.data["x"][0]) == 51
@@ -98,7 +98,7 @@ def test_the_guides_to_extending_work(root, rec, tmp_path, monkeypatch):
 def test_the_manuals_equations_are_the_kits(root):
     page = (root / "docs/features.md").read_text("utf-8").replace("\\|", "|")
     for feature in map(FEATURES.get, BUILT_IN):
-        assert f"| {feature.name} | {feature.equation} | {feature.threshold or ''} |" in page
+        assert f"| {feature.name} | {feature.equation} | {feature.default_threshold or ''} |" in page
 
 
 def test_links_lead_somewhere(root):

@@ -9,8 +9,7 @@ import driver
 import nbformat
 import pytest
 
-from emgkit import editions, launch
-from emgkit.cli import main
+from emgkit.cli import editions, launch, main
 from emgkit.errors import EmgError
 
 SHIPPED = launch.shipped_notebooks()
@@ -177,7 +176,7 @@ def test_a_failed_write_puts_the_users_file_back(kit, mine, run, monkeypatch):
 
     save(kit / FIRST, "corrected")
     before = contents(mine)
-    monkeypatch.setattr(editions, "write", full)
+    monkeypatch.setattr(editions, "write_file", full)
     assert "No space" in run("--update", status=1) and contents(mine) == before
 
 

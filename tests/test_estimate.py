@@ -9,7 +9,7 @@ import pytest
 from scipy import signal, stats
 
 import emgkit as ek
-from emgkit.signal.features import BUILT_IN
+from emgkit.features import BUILT_IN
 
 
 def test_a_recording_is_an_immutable_copy():

@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import emgkit as ek
-from emgkit.signal.features import BUILT_IN, FEATURES, counted
+from emgkit.dashboards.lessons.windows import counted_samples
+from emgkit.features import BUILT_IN, FEATURES
 
 
 def plain(window, threshold):
@@ -107,7 +108,8 @@ def test_bad_options_give_the_valid_range(options, words):
 def test_the_counted_places_are_the_right_samples():
     x = np.array([1, 6, -4, -5, 1, -1, 0.5, 7, 3, -6])
     found = {
-        name: counted(FEATURES[name], x, 9 if name == "SSC" else 3) for name in ("ZC", "SSC", "WAMP", "MYOP")
+        name: counted_samples(FEATURES[name], x, 9 if name == "SSC" else 3)
+        for name in ("ZC", "SSC", "WAMP", "MYOP")
     }
     assert {name: (at.tolist(), steps) for name, (at, steps) in found.items()} == {
         "ZC": ([1, 3, 8], True),
@@ -129,7 +131,7 @@ def test_an_own_feature_works_everywhere(rec, own_features):
     np.testing.assert_equal(ek.extract_features(x, "peak", window=3)["PEAK"].to_numpy(), [5, np.nan, 4])
     assert x[1] == -5
     assert ek.estimate_angle(rec, feature="PEAK").pcc > 0.5
-    assert "PEAK" in ui._controls.feature.options and ui._boxes.source.data["name"][-1] == "PEAK"
+    assert "PEAK" in ui._controls.feature.options and ui._plots.boxes.source.data["name"][-1] == "PEAK"
     assert "PEAK" in set(ek.tune(rec, windows_ms=[200]).table["feature"])
 
 

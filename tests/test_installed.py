@@ -8,9 +8,9 @@ import pytest
 
 COPY = """
 import pathlib, sys
-import emgkit, emgkit.launch
+import emgkit, emgkit.cli.launch
 assert pathlib.Path(emgkit.__file__).is_relative_to(sys.prefix)
-emgkit.launch.copy_notebooks(pathlib.Path("course"))
+emgkit.cli.launch.copy_notebooks(pathlib.Path("course"))
 emgkit.explore(emgkit.simulate()), emgkit.datasets.published("lifts")
 """
 

@@ -12,7 +12,7 @@ from sklearn.linear_model import Ridge
 from sklearn.tree import DecisionTreeRegressor
 
 import emgkit as ek
-from emgkit.signal.features import FEATURES
+from emgkit.features import FEATURES
 
 
 @pytest.fixture(scope="module")

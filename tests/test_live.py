@@ -12,13 +12,14 @@ from scipy import signal
 from sklearn.linear_model import Ridge
 
 import emgkit as ek
-from emgkit.estimation.causal import Follower, Reference
-from emgkit.estimation.settings import Settings
-from emgkit.live import _calibration, _tape
-from emgkit.live._faults import faults
-from emgkit.live._monitor import Monitor
-from emgkit.live._source import Source
-from emgkit.widgets.live import Live, screen
+from emgkit.dashboards.live_arm import Live, screen
+from emgkit.live import calibration as _calibration
+from emgkit.live import tape as _tape
+from emgkit.live.causal import Follower, Reference
+from emgkit.live.faults import faults
+from emgkit.live.monitor import Monitor
+from emgkit.live.source import Source
+from emgkit.settings import Settings
 
 
 class Fed(Source):
@@ -49,7 +50,7 @@ def live_threads():
 def test_a_replay_gives_the_recording_in_order_and_no_sooner_than_its_clock(rec, monkeypatch):
     clock = iter(np.arange(0, 100, 0.0371))
     monkeypatch.setattr(
-        "emgkit.live._replay.time", type("Clock", (), {"monotonic": lambda: next(clock), "sleep": id})
+        "emgkit.live.replay_source.time", type("Clock", (), {"monotonic": lambda: next(clock), "sleep": id})
     )
     with ek.live.replay(part := rec.crop(3, 4), loop=True) as source:
         first, second = source.record(0.3), source.record(1.2)
@@ -367,6 +368,6 @@ def test_the_source_and_the_threads_are_freed(how, board, rec, monkeypatch):
 @pytest.mark.slow
 def test_the_sources_need_no_widgets():
     code = (
-        "import sys, emgkit.live, emgkit.live._monitor; assert not {'ipywidgets', 'bokeh'} & set(sys.modules)"
+        "import sys, emgkit.live, emgkit.live.monitor; assert not {'ipywidgets', 'bokeh'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

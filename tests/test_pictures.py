@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from emgkit.editions import course_files
+from emgkit.cli.editions import course_files
 
 SHIPPED = Path(__file__).parents[1] / "notebooks"
 NOTEBOOKS = [name.as_posix() for name in course_files(SHIPPED) if name.suffix == ".ipynb"]

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 import emgkit as ek
+from emgkit.plot.charts import Boxes
+from emgkit.plot.traces import outline
 
 OURS = pd.DataFrame(
     {"data": "real", "period_s": [2.0, 2, 4, 4], "feature": list("abab"), "rmse": [1.0, 3, 5, 9]}
@@ -75,3 +77,27 @@ def test_signals_and_spectra_take_rate_and_unit_from_the_recording():
 def test_bad_input_is_named(plot, words):
     with pytest.raises(ek.EmgError, match=words):
         plot()
+
+
+def test_whiskers_stop_before_outliers():
+    chart = Boxes("boxes")
+    chart.show("", "", {("a", ""): [1, 2, 3, 4, 5, 50, np.nan], ("b", ""): [np.nan]})
+    assert [chart.source.data[key] for key in ("low", "q1", "median", "q3", "high")] == [
+        [1],
+        [2.25],
+        [3.5],
+        [4.75],
+        [5],
+    ]
+    assert chart._far.data["y"] == [50]
+
+
+def test_the_outline_keeps_every_spike():
+    x = np.zeros(1_000_003)
+    x[[5, 777_777, -1]] = 3, -8, 5
+    at, values = outline(x, 0, x.size)
+    assert (
+        values.size == 1400
+        and values[values != 0].tolist() == [3, -8, 5]
+        and abs(at[values == -8][0] - 777_777) < 1500
+    )

@@ -3,7 +3,7 @@ import pytest
 from scipy import signal
 
 import emgkit as ek
-from emgkit.signal.filters import gain, lag_s
+from emgkit.filters import conditioning_gain, smoothing_lag_s
 
 FS = 1000
 TIME = np.arange(10 * FS) / FS
@@ -37,7 +37,7 @@ def test_conditioning_has_the_textbook_gain(hz, options, expected):
 def test_the_drawn_response_is_the_filters_own():
     options = {"highpass_hz": 30, "notch_hz": 50, "order": 2, "zero_phase": True}
     measured = [amplitude(ek.condition(sine(hz), FS, **options)) for hz in (10, 30, 48)]
-    assert gain(np.array([10.0, 30, 48]), FS, **options) == pytest.approx(measured, abs=0.005)
+    assert conditioning_gain(np.array([10.0, 30, 48]), FS, **options) == pytest.approx(measured, abs=0.005)
 
 
 def test_smoothing_is_the_biquad_started_in_steady_state():
@@ -51,8 +51,8 @@ def test_smoothing_is_the_biquad_started_in_steady_state():
 
 
 def test_causal_smoothing_lags_a_ramp_and_zero_phase_does_not():
-    assert (TIME - ek.smooth(TIME, FS, cutoff_hz=2))[5000] == pytest.approx(lag_s(2, FS))
-    assert lag_s(2, FS) == pytest.approx(2**0.5 / (2 * np.pi * 2), rel=1e-3)
+    assert (TIME - ek.smooth(TIME, FS, cutoff_hz=2))[5000] == pytest.approx(smoothing_lag_s(2, FS))
+    assert smoothing_lag_s(2, FS) == pytest.approx(2**0.5 / (2 * np.pi * 2), rel=1e-3)
     assert ek.smooth(TIME, FS, cutoff_hz=2, zero_phase=True)[5000] == pytest.approx(5, abs=1e-6)
 
 
@@ -69,7 +69,7 @@ def test_gaps_stay_gaps_and_an_offset_may_change_across_one(zero_phase):
 
 def test_filtering_in_pieces_changes_nothing(monkeypatch):
     whole = ek.condition(sine(33) + 9, FS, notch_hz=50)
-    monkeypatch.setattr("emgkit.signal.filters._PIECE", 777)
+    monkeypatch.setattr("emgkit._utils.filtering._SAMPLES_AT_ONCE", 777)
     np.testing.assert_equal(ek.condition(sine(33) + 9, FS, notch_hz=50), whole)
 
 

@@ -17,7 +17,8 @@ import pictures
 from pictures import Unfit
 
 import emgkit as ek
-from emgkit import editions, saving
+from emgkit._utils import saving
+from emgkit.cli import editions
 
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = ROOT / "notebooks"
@@ -83,7 +84,7 @@ def refresh(lab, path):
     nbformat.validate(notebook)
     if path.read_bytes() != before:
         raise Unfit("it was edited while it ran. Run it again.")
-    saving.write(path, nbformat.writes(notebook) + "\n", overwrite=True)
+    saving.write_file(path, nbformat.writes(notebook) + "\n", overwrite=True)
     return sum("image/png" in output.get("data", {}) for _, cell in code for output in cell.outputs)
 
 

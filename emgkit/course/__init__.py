@@ -1,6 +1,6 @@
 """What the course's notebooks need besides plots: the exercises' checks, and the papers' results."""
 
-from ._check import check
-from ._papers import appendix, paper
+from .checking import check
+from .papers import appendix, paper
 
 __all__ = ["appendix", "check", "paper"]

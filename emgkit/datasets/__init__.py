@@ -1,8 +1,8 @@
 """Real recordings, simulated cohorts and the papers' tables."""
 
 from .cohorts import cohort, examples
-from .download import curls
-from .others import efforts, knee
 from .papers import published
+from .real_curls import curls
+from .real_sets import efforts, knee
 
 __all__ = ["cohort", "curls", "efforts", "examples", "knee", "published"]

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from ..console import say
-from ..errors import EmgError, one_of, whole
+from .._utils.console import print_safely
+from ..analysis.activity import envelope
+from ..errors import EmgError, check_choice, check_integer
 from ..recording import Recording
-from ..signal.activity import envelope
-from . import toys
-from .download import curls
-from .others import efforts, knee
+from . import lesson_signals
+from .real_curls import curls
+from .real_sets import efforts, knee
 from .simulator import simulate
 
 
@@ -63,8 +63,8 @@ def cohort(study: int, *, seed: int = 0) -> list[Recording]:
     36
     """
     protocols = {1: _periods, 2: _motions, 3: _loads, 4: _lifts}
-    one_of("study", study, protocols)
-    first = 1000 * whole("seed", seed, least=0)
+    check_choice("study", study, protocols)
+    first = 1000 * check_integer("seed", seed, least=0)
     return list(protocols[study](iter(range(first, first + 1000))))
 
 
@@ -97,7 +97,12 @@ def _like_the_knees() -> list[Recording]:
 _EXAMPLES = {
     "curls": (curls, _like_the_curls, "curls", "dumbbell curls, by Jirui Fu (MIT licence)"),
     "knee": (knee, _like_the_knees, "knees", "knee extensions, by Sanchez and Sotelo (UCI data set 278)"),
-    "efforts": (efforts, toys.efforts, "efforts", "biceps efforts, by Erin C. McKiernan and others (CC0)"),
+    "efforts": (
+        efforts,
+        lesson_signals.efforts,
+        "efforts",
+        "biceps efforts, by Erin C. McKiernan and others (CC0)",
+    ),
 }
 
 
@@ -114,12 +119,12 @@ def examples(name: str = "curls") -> list[Recording]:
     REAL data...
     18
     """
-    one_of("name", name, _EXAMPLES)
+    check_choice("name", name, _EXAMPLES)
     real, stand_ins, short, credit = _EXAMPLES[name]
     try:
         recs = real()
     except EmgError as error:
-        say(f"SIMULATED data stand in for the real {short}.\n{error}")
+        print_safely(f"SIMULATED data stand in for the real {short}.\n{error}")
         return stand_ins()
-    say(f"REAL data: {len(recs)} recordings of {credit}.")
+    print_safely(f"REAL data: {len(recs)} recordings of {credit}.")
     return recs

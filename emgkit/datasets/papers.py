@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import one_of
+from ..errors import check_choice
 
 _FEATURES = (
     "Triwiyanto, Wahyunggoro, Nugroho and Herianto (2017), An investigation into time domain features of "
@@ -47,7 +47,7 @@ def published(name: str) -> pd.DataFrame:
     >>> len(ek.datasets.published("lifts"))
     36
     """
-    one_of("table", name, SOURCES)
+    check_choice("table", name, SOURCES)
     table = pd.read_csv(Path(__file__).parent / "tables" / f"{name}.csv")
     table.insert(0, "data", "published")
     table.attrs["source"] = SOURCES[name]

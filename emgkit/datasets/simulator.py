@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from ..errors import angle_range, number, one_of, whole
-from ..recording import Array, Recording
+from .._utils.arrays import Array
+from ..errors import check_angle_range, check_choice, check_integer, check_number
+from ..recording import Recording
 
 _MOTIONS = ("continuous", "held", "random")
 _BODY_HZ = 200.0  # the mechanics are slow, and are worked at this rate
@@ -156,16 +157,22 @@ def simulate(
     >>> rec.duration_s, rec.origin
     (12.0, 'simulated')
     """
-    period_s, cycles = number("period_s", period_s, least=0.5), whole("cycles", cycles)
-    seconds = number("period_s * cycles", period_s * cycles, most=_MAX_SECONDS)
-    load_kg = number("load_kg", load_kg, least=0, most=30)
-    low, high = angle_range(range_deg, still=True, least=0, most=160)
-    fatigue, fs = number("fatigue", fatigue, least=0, most=1), number("fs", fs, least=200, most=48_000)
-    hum_uv, mains_hz = number("hum_uv", hum_uv, least=0), number("mains_hz", mains_hz, above=0, below=fs / 2)
-    noise_uv = number("noise_uv", noise_uv, least=0)
-    spectral_shift = number("spectral_shift", spectral_shift, least=-0.5, most=2)
-    one_of("motion", motion, _MOTIONS)
-    subject, seed = whole("subject", subject, least=0), whole("seed", seed, least=0)
+    period_s, cycles = check_number("period_s", period_s, least=0.5), check_integer("cycles", cycles)
+    seconds = check_number("period_s * cycles", period_s * cycles, most=_MAX_SECONDS)
+    load_kg = check_number("load_kg", load_kg, least=0, most=30)
+    low, high = check_angle_range(range_deg, allow_equal=True, least=0, most=160)
+    fatigue, fs = (
+        check_number("fatigue", fatigue, least=0, most=1),
+        check_number("fs", fs, least=200, most=48_000),
+    )
+    hum_uv, mains_hz = (
+        check_number("hum_uv", hum_uv, least=0),
+        check_number("mains_hz", mains_hz, above=0, below=fs / 2),
+    )
+    noise_uv = check_number("noise_uv", noise_uv, least=0)
+    spectral_shift = check_number("spectral_shift", spectral_shift, least=-0.5, most=2)
+    check_choice("motion", motion, _MOTIONS)
+    subject, seed = check_integer("subject", subject, least=0), check_integer("seed", seed, least=0)
     arm, rng = _arm(subject), np.random.default_rng([seed, subject])
 
     slow = np.arange(round(seconds * _BODY_HZ) + 1, dtype=np.float64) / _BODY_HZ

@@ -6,15 +6,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from .._utils.saving import PathLike
 from ..errors import EmgError
 from ..recording import Recording
-from ..saving import PathLike
 from .choose import choose_part, likeliest, plain_angle, plain_emg
 from .convert import to_recording
+from .file_part import FilePart
 from .formats import load, load_all
 from .manifest import read_manifest
 from .opening import as_path
-from .source import Source
 
 # The rest of these serve the widgets and the command line.
 __all__ = ["Source", "channel_table", "channels", "load", "plain_angle", "plain_emg", "read", "read_cohort"]
@@ -95,7 +95,7 @@ def channels(
     return channel_table(load(path, sheet=sheet, block=block, decimal=decimal, encoding=encoding))
 
 
-def channel_table(source: Source) -> pd.DataFrame:
+def channel_table(source: FilePart) -> pd.DataFrame:
     found = source.channels
     table = pd.DataFrame({"name": [one.name for one in found], "fs": [one.fs or np.nan for one in found]})
     table["unit"] = pd.Series([one.unit for one in found], dtype=object)

@@ -6,10 +6,10 @@ import re
 
 import numpy as np
 
+from .._utils.arrays import Array
 from ..errors import EmgError
-from ..recording import Array
+from .file_part import Channel, FilePart, Kind, PartError, listing
 from .names import is_elbow, kind_of, of_the_leg, says_angle, says_emg, split_unit, words
-from .source import Channel, Kind, PartError, Source, listing
 
 _VOLTS = ("V", "mV", "uV")
 _OTHER_JOINT = re.compile(
@@ -18,8 +18,8 @@ _OTHER_JOINT = re.compile(
 
 
 def choose_part(
-    sources: list[Source], sheet: object, block: int | None, part: str | None, want: Kind
-) -> Source:
+    sources: list[FilePart], sheet: object, block: int | None, part: str | None, want: Kind
+) -> FilePart:
     parts = [source.part for source in sources]
     have = f"It has {listing(parts)}." if any(parts) else "It has no sheets or blocks."
     fits = [
@@ -50,11 +50,11 @@ def choose_part(
     return fits[0]
 
 
-def _length(source: Source) -> int:
+def _length(source: FilePart) -> int:
     return max(channel.values.size for channel in source.channels)
 
 
-def plain_emg(source: Source) -> str | None:
+def plain_emg(source: FilePart) -> str | None:
     """The one channel that is called EMG or a muscle, or else the one channel that could be EMG."""
     kinds = {channel.name: kind_of(channel) for channel in source.channels}
     found = [name for name, kind in kinds.items() if kind == "emg"]
@@ -62,7 +62,7 @@ def plain_emg(source: Source) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def plain_angle(source: Source) -> str | None:
+def plain_angle(source: FilePart) -> str | None:
     """The one channel that is an angle, or the one among several that is the elbow's."""
     found = [
         channel.name
@@ -74,7 +74,7 @@ def plain_angle(source: Source) -> str | None:
     return found[0] if len(found) == 1 else None
 
 
-def guessed(source: Source, channel: Channel, option: str) -> str | None:
+def guessed(source: FilePart, channel: Channel, option: str) -> str | None:
     """What to tell the user if this channel was chosen, and its name does not settle the choice."""
     others, why = [one for one in source.channels if one is not channel], None
     if option == "angle":
@@ -108,7 +108,7 @@ def _bursting(values: Array) -> float:
     return float(0.1 + 0.9 * swings * (1 - quiet / loud)) if loud else 0.0
 
 
-def likeliest(source: Source, want: str = "emg") -> list[Channel]:
+def likeliest(source: FilePart, want: str = "emg") -> list[Channel]:
     """The channels in the order in which to offer them. Their values only order them, and never choose."""
 
     def rank(channel: Channel) -> tuple[bool, int, bool, float]:
@@ -124,7 +124,7 @@ def likeliest(source: Source, want: str = "emg") -> list[Channel]:
         return sorted(source.channels, key=rank)
 
 
-def find_channel(source: Source, wanted: object, option: str) -> Channel:
+def find_channel(source: FilePart, wanted: object, option: str) -> Channel:
     """A channel by name. Letter case, the unit and a struct's path may be left out where one channel fits."""
 
     def have() -> str:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..recording import Array
+from .._utils.arrays import Array
+from .file_part import check_size
 from .names import SECONDS
-from .source import check_size
 
 Indices = NDArray[np.int64]
 # A time column with no unit is in the first of these that gives a usable rate.

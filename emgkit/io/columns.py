@@ -4,17 +4,17 @@ import re
 
 import numpy as np
 
-from ..recording import Array
+from .._utils.arrays import Array
 from . import names
 from .clock import Clock, Indices, from_counter, from_times
+from .file_part import Channel, FilePart
 from .layout import Column, Layout
-from .source import Channel, Source
 from .text.table import Table
 
 Rows = slice | Indices
 
 
-def assemble(table: Table, layout: Layout) -> Source:
+def assemble(table: Table, layout: Layout) -> FilePart:
     """Put each signal on the nearest clock to its left, or else on the first one."""
     columns = {at: column for at, column in sorted(layout.columns.items()) if at < len(table.columns)}
     groups: list[tuple[list[int], list[int]]] = [([], [])]
@@ -40,7 +40,7 @@ def assemble(table: Table, layout: Layout) -> Source:
                 timed = _clock(table, units, signals, stated)
                 found[stated] = timed or (counted or Clock(stated), slice(None))
             channels.append(_channel(table, at, columns[at], *found[stated]))
-    return Source(layout.format, [channel for channel in channels if channel], layout.notes)
+    return FilePart(layout.format, [channel for channel in channels if channel], layout.notes)
 
 
 def _clock(

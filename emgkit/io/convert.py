@@ -4,22 +4,23 @@ from typing import Literal
 
 import numpy as np
 
-from ..errors import EmgError, number, warn
-from ..recording import Array, Recording, as_samples
+from .._utils.arrays import Array, as_samples
+from ..errors import EmgError, check_number, warn
+from ..recording import Recording
 from .choose import find_channel, guessed, plain_angle, plain_emg
+from .file_part import Channel, FilePart
 from .names import kind_of, tidy_unit
-from .source import Channel, Source
 
 
 def to_recording(
-    source: Source,
+    source: FilePart,
     *,
     emg: str | None = None,
     angle: str | Literal[False] | None = None,
     fs: float | None = None,
     unit: str | None = None,
     angle_unit: str | None = None,
-    angle_source: Source | None = None,
+    angle_source: FilePart | None = None,
     angle_fs: float | None = None,
     envelope: bool | None = None,
 ) -> Recording:
@@ -72,9 +73,9 @@ def to_recording(
     return Recording(*facts, envelope=envelope, channel=signal.name)
 
 
-def _rate(source: Source, channel: Channel, given: float | None, option: str, doubts: list[str]) -> float:
+def _rate(source: FilePart, channel: Channel, given: float | None, option: str, doubts: list[str]) -> float:
     if given is not None:
-        given = number(option, given, above=0, why="It is the sampling rate in Hz.")
+        given = check_number(option, given, above=0, why="It is the sampling rate in Hz.")
         if channel.fs and not channel.rate_doubt and abs(given / channel.fs - 1) > 0.02:
             doubts.append(f"{source.name}: It gives {channel.fs:g} Hz, but {option}={given:g} is used.")
         return given
@@ -87,7 +88,7 @@ def _rate(source: Source, channel: Channel, given: float | None, option: str, do
     return channel.fs
 
 
-def _degrees(source: Source, joint: Channel, unit: str | None, doubts: list[str]) -> Array:
+def _degrees(source: FilePart, joint: Channel, unit: str | None, doubts: list[str]) -> Array:
     values = as_samples(joint.values)
     unit = unit or joint.unit
     about = f"{source.name}: The angle {joint.name!r}"

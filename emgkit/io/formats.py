@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import EmgError, whole
+from ..errors import EmgError, check_integer
 from .binary import acq, arrays, c3d, edf, matlab, wav, wfdb
 from .binary.workbook import is_workbook, sheet_texts
 from .choose import choose_part
 from .devices import sources_in
+from .file_part import Channel, FilePart, Kind, NoTableError
 from .opening import EXPORT, as_path, check_file, explained, head_of
-from .source import Channel, Kind, NoTableError, Source
 from .text import tables_in, tables_in_file
 
 _UNPACK = "Unpack it, and read the recording inside."
@@ -49,9 +49,9 @@ def load(
     decimal: str | None = None,
     encoding: str | None = None,
     want: Kind = "emg",
-) -> Source:
+) -> FilePart:
     """Parse a file. `part` is one of a Source's `parts`; `want` is what a workbook's sheet should hold."""
-    block = None if block is None else whole("block", block, why="Blocks are numbered from 1.")
+    block = None if block is None else check_integer("block", block, why="Blocks are numbered from 1.")
     sources = load_all(path, decimal=decimal, encoding=encoding)
     with explained(as_path(path)):
         return choose_part(sources, sheet, block, part, want)
@@ -59,7 +59,7 @@ def load(
 
 def load_all(
     path: str | os.PathLike[str], *, decimal: str | None = None, encoding: str | None = None
-) -> list[Source]:
+) -> list[FilePart]:
     """Every part of a file."""
     file = as_path(path)
     if decimal not in (None, ".", ","):
@@ -89,7 +89,7 @@ def _refuse_scraps(channels: list[Channel], n_bytes: int) -> None:
         channel.fault = f"{channel.name!r} holds only one or two samples. Choose another channel."
 
 
-def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[Source]:
+def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[FilePart]:
     if is_workbook(path):
         return _sheets(path, decimal)
     if arrays.is_archive(path):
@@ -108,7 +108,7 @@ def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[Source
     return sources_in(tables_in_file(path, decimal, encoding))
 
 
-def _sheets(path: Path, decimal: str | None) -> list[Source]:
+def _sheets(path: Path, decimal: str | None) -> list[FilePart]:
     sources, errors = [], []
     for name, text in sheet_texts(path).items():
         try:
@@ -119,7 +119,7 @@ def _sheets(path: Path, decimal: str | None) -> list[Source]:
                 continue
             # Kept as a part, so that another sheet is not taken for the only recording.
             unread = np.full(text.count(b"\n"), np.nan)
-            found = [Source("table", [Channel(name, unread, fault=f"Sheet {name!r}: {error}")])]
+            found = [FilePart("table", [Channel(name, unread, fault=f"Sheet {name!r}: {error}")])]
         for source in found:
             source.sheet = name
             source.format = "Excel" if source.format == "table" else f"{source.format} in Excel"
@@ -129,7 +129,7 @@ def _sheets(path: Path, decimal: str | None) -> list[Source]:
     return sources
 
 
-def _make_names_unique(source: Source) -> None:
+def _make_names_unique(source: FilePart) -> None:
     taken: set[str] = set()
     for at, channel in enumerate(source.channels):
         stem = "".join(char if char.isprintable() else " " for char in channel.name).strip()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from . import names
-from .source import Kind
+from .file_part import Kind
 from .text.table import Table
 
 

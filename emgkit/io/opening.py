@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import EmgError
-from .source import check_size
+from .file_part import check_size
 
 EXPORT = "Export the recording as CSV from the program that wrote it."
 

@@ -3,8 +3,8 @@
 Connect a person only to a battery-powered computer or an isolated board. This is not a medical device.
 """
 
-from ._lsl import lsl
-from ._replay import replay
-from ._serial import serial
+from .lsl_source import lsl
+from .replay_source import replay
+from .serial_source import serial
 
 __all__ = ["lsl", "replay", "serial"]

@@ -3,8 +3,8 @@
 `data` says what is plotted, and ends the title: a `Recording`, or words such as "simulated" or "published".
 """
 
-from ._curves import estimate, lines, recording, regression, signals, spectrum
-from ._tables import bars, boxes, matrix, points, trend
+from .curves import estimate, lines, recording, regression, signals, spectrum
+from .tables import bars, boxes, matrix, points, trend
 
 __all__ = [
     "bars",

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import stats
 
-from ..recording import Array
+from .._utils.arrays import Array
 
 
 def repeated_measures(scores: Array) -> list[float]:

@@ -10,15 +10,15 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from ..errors import one_of, whole
+from ..errors import check_choice, check_integer
 
 CLASSIFIERS = ("KNN", "NB")
 
 
 def fit(train: pd.DataFrame, features: list[str], classifier: str, k: int, standardise: bool = True) -> Any:
     """A classifier of the column `angle_deg`. The scaler is inside it, so it too sees only training rows."""
-    one_of("classifier", classifier, CLASSIFIERS)
-    k = whole(
+    check_choice("classifier", classifier, CLASSIFIERS)
+    k = check_integer(
         "k",
         k,
         most=len(train) if classifier == "KNN" else None,

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..estimation.direct import Prepared
-from ..estimation.settings import Settings
-from ..recording import Array
-from ..signal.features import lookup
-from ..signal.filters import lowpass
-from ..signal.kind import correlation
+from .._utils.arrays import Array, correlation
+from ..features import look_up
+from ..filters import smooth_rows
+from ..models.cache import CachedRecording
+from ..settings import Settings
 
 _MOST_LAG_S = 1.0  # half the paper's shortest period
 _LEAST_MATCH = 0.5
 _TRUSTED_SHARE = 0.75  # of a measured lag: it is noisy, and overshooting costs more than stopping short
 
 
-def compensated(prepared: Prepared, settings: Settings, angles: Array) -> Array | None:
+def compensated(cached: CachedRecording, settings: Settings, angles: Array) -> Array | None:
     """Undo the two things that flatten the slope, from the EMG alone; None where the EMG gives no guide.
 
     Lag: each row is moved in time to match the signal's frequency (WL against MAV), which in some arms follows
@@ -26,14 +25,15 @@ def compensated(prepared: Prepared, settings: Settings, angles: Array) -> Array 
     In most labs the frequency does not follow the length, or falls with effort. So it is believed only if it
     behaves as an angle would: it rises and falls with the amplitude, and a little after it.
     """
-    fs, probe = prepared.rec.fs, Settings(window_ms=100, step_ms=20)
-    if prepared.envelope or fs < 200:
+    fs, probe = cached.rec.fs, Settings(window_ms=100, step_ms=20)
+    if cached.envelope or fs < 200:
         return None
-    window, step, ends = prepared.framing(probe)
-    path, size = np.nan_to_num(prepared.rows([(lookup("WL"), None), (lookup("MAV"), None)], probe))
+    window, step = probe.window_and_step(fs)
+    ends = cached.window_ends(probe)
+    path, size = np.nan_to_num(cached.feature_rows([(look_up("WL"), None), (look_up("MAV"), None)], probe))
     # Weighted by amplitude: at rest the frequency is only that of the amplifier's noise.
-    frequency = lowpass(path - size * path.sum() / size.sum(), fs / step, 1.0, zero_phase=True)
-    grid, time = (ends - window / 2) / fs, prepared.framing(settings)[2] / fs
+    frequency = smooth_rows(path - size * path.sum() / size.sum(), fs / step, 1.0, zero_phase=True)
+    grid, time = (ends - window / 2) / fs, cached.window_ends(settings) / fs
     lags_s = np.arange(-_MOST_LAG_S, _MOST_LAG_S + 1e-9, 0.04)
 
     def match(at: Array, row: Array) -> tuple[float, float]:
@@ -44,7 +44,7 @@ def compensated(prepared: Prepared, settings: Settings, angles: Array) -> Array 
         return (float(lags_s[best]), likeness[best]) if clear else (0.0, 0.0)
 
     # As the default settings would smooth it, so that the verdict is on the recording alone.
-    lag_s, likeness = match(grid + 0.1, lowpass(size, fs / step, 0.5))
+    lag_s, likeness = match(grid + 0.1, smooth_rows(size, fs / step, 0.5))
     if likeness < _LEAST_MATCH or lag_s > -0.02:
         return None
     moved = np.full(angles.shape, np.nan)

@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..errors import EmgError, one_of
-from ..estimation.estimate import Estimate
-from ..estimation.network import TimeDelayNet
-from ..estimation.validation import TRAINING_SHARE, fit_and_predict, groups, score_rows, split_in_time
-from ..parallel import Progress, run
-from ..recording import Array, Recording, as_list, origin_of, require
-from ..signal.kind import is_envelope
+from .._utils.arrays import Array
+from .._utils.parallel import Progress, run_jobs
+from ..analysis.signal_kind import is_envelope
+from ..errors import EmgError, check_choice
+from ..estimate import Estimate
+from ..models.network import TimeDelayNet
+from ..models.validation import TRAINING_SHARE, fit_and_predict, groups, score_rows, split_in_time
+from ..recording import Recording, as_recordings, origin_of, require_field
 from .result import Result
 
 NETWORK, DIRECT, MEAN = "network", "training-free", "the mean angle"
@@ -37,7 +38,7 @@ class NetworkStudy(Result):
 
     def summary(self, model: str = NETWORK) -> pd.DataFrame:
         """The paper's Tables I and II, for "network", "training-free" or "the mean angle"."""
-        one_of("model", model, (NETWORK, DIRECT, MEAN))
+        check_choice("model", model, (NETWORK, DIRECT, MEAN))
         long = self.table[self.table["model"] == model].melt(["scheme", "motion"], ["rmse", "pcc"], "metric")
         table = long.groupby(["scheme", "motion", "metric"])["value"].agg(
             ["mean", "std", "median", "min", "max"]
@@ -71,7 +72,7 @@ def _splits(scheme: str, recs: list[Recording], gap_s: float) -> Iterator[Split]
     elif scheme == "shuffled":
         yield from ((own, own) for own in subjects)
     else:
-        require(recs, "subject", "Scheme II")
+        require_field(recs, "subject", "Scheme II")
         if len(subjects) < 2:
             raise EmgError("Scheme II needs a second subject; these recordings have one.")
         # Seven train and three are held out, in rotation, until each subject has been tested once.
@@ -133,12 +134,12 @@ def time_delay(
     >>> len(ek.studies.time_delay(ek.simulate(), schemes="I", epochs=10).table)
     3
     """
-    recs, net = as_list(recs), TimeDelayNet(**network)
-    require(recs, "angle", "time_delay")
+    recs, net = as_recordings(recs), TimeDelayNet(**network)
+    require_field(recs, "angle", "time_delay")
     origin_of(recs)
     gap_s, jobs, motions, skipped = (net._delays + 1) * net._settings.window_ms / 1000, [], [], {}
     for scheme in [schemes] if isinstance(schemes, str) else schemes:
-        one_of("scheme", scheme, ("I", "pooled", "II", "shuffled"))
+        check_choice("scheme", scheme, ("I", "pooled", "II", "shuffled"))
         for motion, positions in groups(rec.motion or "any" for rec in recs).items():
             try:
                 splits = list(_splits(scheme, [recs[p] for p in positions], gap_s))
@@ -151,7 +152,7 @@ def time_delay(
         raise EmgError(" ".join(dict.fromkeys(skipped.values())) or "No scheme is chosen; give 'I' or 'II'.")
     rows, estimates, curves = [], [], []
     for labels, (by_model, curve) in zip(
-        motions, run(_fold, jobs, progress=progress, label="Folds"), strict=True
+        motions, run_jobs(_fold, jobs, progress=progress, label="Folds"), strict=True
     ):
         for model, tested in by_model.items():
             rows += [labels | {"model": model} | row for row in score_rows(tested)]

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..errors import EmgError, one_of, warn
-from ..estimation.direct import Choice, Prepared, warn_of_doubts
-from ..estimation.estimate import Estimate, phase_slices
-from ..estimation.metrics import scores
-from ..estimation.settings import Settings, as_settings, checked_threshold
-from ..parallel import Progress, run
-from ..recording import Recording, as_list, origin_of, require
-from ..signal.features import TWELVE, lookup, lookup_all
+from .._utils.parallel import Progress, run_jobs
+from ..analysis.checks import envelope_warning, warn_of_assumptions
+from ..analysis.cycles import phase_slices
+from ..analysis.scores import score_rows
+from ..errors import EmgError, check_choice, warn
+from ..estimate import Estimate
+from ..features import STUDY_1_FEATURES, look_up, look_up_all
+from ..models.cache import CachedRecording, Choice
+from ..recording import Recording, as_recordings, origin_of, require_field
+from ..settings import Settings, as_settings, check_threshold
 from .anova import repeated_measures
 from .compensation import compensated
 from .result import Result
@@ -37,7 +39,7 @@ class FeatureComparison(Result):
 
     def summary(self, metric: str = "rmse") -> pd.DataFrame:
         """Means by feature and period: "pcc", "rmse", or for each half "distance", "r2", "slope"."""
-        one_of("metric", metric, _WHOLE + _HALF)
+        check_choice("metric", metric, _WHOLE + _HALF)
 
         def means(column: str) -> pd.DataFrame:
             table = self.table.pivot_table(column, "feature", "period_s", sort=False, dropna=False)
@@ -54,7 +56,7 @@ class FeatureComparison(Result):
         adds the repeated-measures test, which is the right one where the same people do every period, with and
         without Greenhouse and Geisser's correction. A test that lacks a second subject is NaN.
         """
-        one_of("column", column, list(self.table.loc[:, "pcc":]))
+        check_choice("column", column, list(self.table.loc[:, "pcc":]))
         if self.table["period_s"].nunique() < 2:
             raise EmgError("An ANOVA across periods needs a second period; these recordings have one.")
 
@@ -78,10 +80,10 @@ class FeatureComparison(Result):
 def _one(
     rec: Recording, choices: list[Choice], settings: Settings, compensate: bool
 ) -> tuple[pd.DataFrame, list[Estimate], list[str], bool]:
-    prepared = Prepared(rec, settings)
-    ends = prepared.framing(settings)[2]
-    angles = prepared.angles(prepared.rows(choices, settings), choices, settings)
-    moved = compensated(prepared, settings, angles) if compensate else angles
+    cached = CachedRecording(rec, settings)
+    ends = cached.window_ends(settings)
+    angles = cached.angle_rows(cached.feature_rows(choices, settings), choices, settings)
+    moved = compensated(cached, settings, angles) if compensate else angles
     angles, declined = (angles, True) if moved is None else (moved, False)
     estimates = [
         Estimate(
@@ -91,7 +93,7 @@ def _one(
     ]
     measured, cycles, seconds = np.asarray(estimates[0].measured), dict[int, dict[str, Any]](), []
     for number, phase, part in phase_slices(measured):
-        scored = scores(measured[part], angles[:, part])
+        scored = score_rows(measured[part], angles[:, part])
         columns = cycles.setdefault(number, {"feature": [f.name for f, _ in choices], "cycle": number})
         if phase == "cycle":
             columns |= {metric: scored[metric] for metric in _WHOLE}
@@ -102,7 +104,7 @@ def _one(
         return pd.DataFrame(), estimates, [], declined
     period_s = rec.period_s or float(f"{np.median(seconds):.{1 if np.median(seconds) < 10 else 2}g}")
     labels = {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "period_s": period_s}
-    cautions = [caution for feature, _ in choices if (caution := prepared.caution(feature))]
+    cautions = [caution for feature, _ in choices if (caution := envelope_warning(cached.rec, feature))]
     return (
         pd.concat([pd.DataFrame(labels | columns) for columns in cycles.values()]),
         estimates,
@@ -114,7 +116,7 @@ def _one(
 def compare_features(
     recs: Recording | Iterable[Recording],
     *,
-    features: str | Iterable[str] = TWELVE,
+    features: str | Iterable[str] = STUDY_1_FEATURES,
     thresholds: Mapping[str, float | str] | None = None,
     compensate: bool = False,
     progress: Progress = True,
@@ -139,19 +141,19 @@ def compare_features(
     >>> ek.studies.compare_features(rec, features=["MAV", "ZC"]).summary("pcc").shape
     (2, 1)
     """
-    recs = as_list(recs)
-    require(recs, "angle", "compare_features")
+    recs = as_recordings(recs)
+    require_field(recs, "angle", "compare_features")
     origin_of(recs)
     if "feature" in settings or "threshold" in settings:
         raise EmgError(
             "compare_features takes features=[...] and thresholds={'MYOP': 0.3, ...}, in the plural."
         )
-    levels = {lookup(name): checked_threshold(level) for name, level in (thresholds or {}).items()}
-    choices = [(feature, levels.get(feature)) for feature in lookup_all(features)]
-    warn_of_doubts(recs)
+    levels = {look_up(name): check_threshold(level) for name, level in (thresholds or {}).items()}
+    choices = [(feature, levels.get(feature)) for feature in look_up_all(features)]
+    warn_of_assumptions(recs)
     jobs = [(rec, choices, as_settings(settings), compensate) for rec in recs]
     tables, estimates, cautions, declined = zip(
-        *run(_one, jobs, progress=progress, label="Recordings"), strict=True
+        *run_jobs(_one, jobs, progress=progress, label="Recordings"), strict=True
     )
     lack = "The measured angle has no full cycle: it must rise and fall by at least 10 degrees."
     if all(table.empty for table in tables):

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from sklearn.metrics import silhouette_score
 
-from .. import units
-from ..errors import EmgError, one_of, warn
-from ..parallel import run
-from ..recording import Array, Recording, as_list, origin_of, require
-from ..signal.cycles import cycle_bounds
-from ..signal.features import compute, lookup
-from ..signal.filters import condition
-from ..signal.kind import is_envelope
+from .._utils import units
+from .._utils.arrays import Array
+from .._utils.parallel import run_jobs
+from ..analysis.cycles import cycle_bounds
+from ..analysis.signal_kind import is_envelope
+from ..errors import EmgError, check_choice, warn
+from ..features import FEATURES, compute_features
+from ..filters import condition
+from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
 from . import classifiers as ml
 from .result import Result
 
@@ -55,11 +56,11 @@ class LiftStudy(Result):
         """
         names = list(dict.fromkeys([features] if isinstance(features, str) else features))
         for name in names or [None]:  # type: ignore[list-item]
-            one_of("feature", name, FIVE)
+            check_choice("feature", name, FIVE)
         if "classification" in self.skipped:
             raise EmgError(self.skipped["classification"])
         jobs = [(self.table, subject, names, k, standardise) for subject in self.table["subject"].unique()]
-        lifts = pd.concat(run(_held_out, jobs, progress=False, label="Subjects")).loc[self.table.index]
+        lifts = pd.concat(run_jobs(_held_out, jobs, progress=False, label="Subjects")).loc[self.table.index]
         return lifts.assign(accuracy=100.0 * (lifts["predicted"] == lifts["angle_deg"]))
 
     def accuracy(self, *, k: int = 3) -> pd.DataFrame:
@@ -100,7 +101,7 @@ def _lifts(rec: Recording, x: Array) -> Iterator[tuple[float, Array]]:
     if rec.target_deg is not None:
         yield rec.target_deg, x
         return
-    require([rec], "angle", "Without a target_deg, separate_angles")
+    require_field([rec], "angle", "Without a target_deg, separate_angles")
     # Pieces of one length, or a count such as ZC would give the angle away through the time taken.
     angle, half = np.asarray(rec.angle), max(2, round(_PASSING_S * rec.fs / 2))
     for start, peak, _ in cycle_bounds(angle):
@@ -114,7 +115,7 @@ def _five(x: Array) -> dict[str, float]:
     x = x[~np.isnan(x)]
     if x.size < 3:
         return {}
-    values = compute(x, [(lookup(name), 0.0) for name in FIVE], x.size, x.size)[:, 0]
+    values = compute_features(x, [(FEATURES[name], 0.0) for name in FIVE], x.size, x.size)[:, 0]
     return dict(zip(FIVE, values, strict=True)) | {"MAV": np.abs(x - x.mean()).mean()}  # the paper's MAV
 
 
@@ -143,14 +144,14 @@ def separate_angles(
             raise EmgError(f"The table lacks {', '.join(missing)}. Follow ek.datasets.published('lifts').")
         table = recs.astype({"angle_deg": float})
     else:
-        recs = as_list(recs)
+        recs = as_recordings(recs)
         origin = origin_of(recs)
         units.require_comparable([rec.unit for rec in recs], "separate_angles")
         if any(map(is_envelope, recs)):
             warn("ZC means nothing on an envelope, and the paper's MAV measures only its swing. Use RMS.")
         rows = [
             {"data": origin, "recording": rec.name, "subject": rec.subject, "angle_deg": target} | _five(lift)
-            for rec in map(units.in_common_unit, recs)
+            for rec in map(in_common_unit, recs)
             for target, lift in _lifts(rec, chain(rec, notch_hz, highpass_hz, lowpass_hz)["Butterworth"])
         ]
         table = pd.DataFrame(rows, columns=["data", "recording", "subject", "angle_deg", *FIVE])

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import units
-from ..errors import EmgError, one_of, warn, whole
-from ..estimation.direct import Prepared, warn_of_doubts
-from ..estimation.settings import Settings
-from ..estimation.validation import Fold, folds, groups, trial_folds
-from ..parallel import Progress, run
-from ..recording import Recording, as_list, origin_of, require
-from ..signal.activity import envelope
-from ..signal.features import Feature, lookup_all
+from .._utils import units
+from .._utils.parallel import Progress, run_jobs
+from ..analysis.activity import envelope
+from ..analysis.checks import envelope_warning, warn_of_assumptions
+from ..errors import EmgError, check_choice, check_integer, warn
+from ..features import FeatureInfo, look_up_all
+from ..models.cache import CachedRecording
+from ..models.validation import Fold, folds, groups, trial_folds
+from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
+from ..settings import Settings
 from . import classifiers as ml
 from .result import Result
 
@@ -56,8 +57,8 @@ class LoadStudy(Result):
     def confusion(self, condition: str = "known load", classifier: str = "KNN") -> pd.DataFrame:
         """Per window: for each true class, the percentage given each label."""
         rows = self.predictions
-        one_of("condition", condition, list(rows["condition"].unique()))
-        one_of("classifier", classifier, list(rows["classifier"].unique()))
+        check_choice("condition", condition, list(rows["condition"].unique()))
+        check_choice("classifier", classifier, list(rows["classifier"].unique()))
         return ml.confusion(rows[(rows["condition"] == condition) & (rows["classifier"] == classifier)])
 
     def transfer(self, classifier: str = "KNN") -> pd.DataFrame:
@@ -93,18 +94,25 @@ class LoadStudy(Result):
         )
 
 
-def _windows(recs: list[Recording], features: list[Feature], window_ms: float, targets: bool) -> pd.DataFrame:
+def _windows(
+    recs: list[Recording], features: list[FeatureInfo], window_ms: float, targets: bool
+) -> pd.DataFrame:
     settings, tables, cautions = Settings(window_ms=window_ms), [], list[str]()
-    warn_of_doubts(recs)
+    warn_of_assumptions(recs)
     for position, rec in enumerate(recs):
-        prepared = smoothed = Prepared(units.in_common_unit(rec))
-        if not prepared.envelope:  # the paper's sensor rectifies and smooths
-            smoothed = Prepared(prepared.rec.replace(emg=envelope(prepared.x, rec.fs), envelope=True))
-        cautions += filter(None, map(prepared.caution, features))
-        rows = [(smoothed if f.on_envelope else prepared).rows([(f, None)], settings)[0] for f in features]
+        cached = smoothed = CachedRecording(in_common_unit(rec))
+        if not cached.envelope:  # the paper's sensor rectifies and smooths
+            smoothed = CachedRecording(
+                cached.rec.replace(emg=envelope(cached.conditioned, rec.fs), envelope=True)
+            )
+        cautions += filter(None, (envelope_warning(cached.rec, f) for f in features))
+        rows = [
+            (smoothed if f.suits_envelope else cached).feature_rows([(f, None)], settings)[0]
+            for f in features
+        ]
         label: Any = rec.target_deg
         if not targets:
-            measured = np.asarray(rec.angle)[prepared.framing(settings)[2]]
+            measured = np.asarray(rec.angle)[cached.window_ends(settings)]
             label = np.clip(np.round(measured / _CLASS_STEP_DEG) * _CLASS_STEP_DEG, 0, _TOP_CLASS_DEG) + 0.0
         labels = {"position": position, "subject": rec.subject, "load_kg": rec.load_kg, "angle_deg": label}
         tables.append(pd.DataFrame(labels | {f.name: row for f, row in zip(features, rows, strict=True)}))
@@ -118,7 +126,7 @@ def _folds(recs: list[Recording], condition: str) -> list[Fold]:
         return folds(recs, "subject")
     known = condition == "known load"
     if known:
-        require(recs, "load_kg", "The known-load condition")
+        require_field(recs, "load_kg", "The known-load condition")
     cells = groups((rec.subject, rec.load_kg if known else None) for rec in recs).values()
     found = [fold for positions in cells for fold in trial_folds(recs, positions)]
     if not found:
@@ -196,16 +204,16 @@ def classify_loads(
     >>> list(ek.studies.classify_loads(recs, progress=False).skipped)
     ['unseen subject']
     """
-    recs, chosen, k = as_list(recs), lookup_all(features), whole("k", k)
+    recs, chosen, k = as_recordings(recs), look_up_all(features), check_integer("k", k)
     origin, names = origin_of(recs), [feature.name for feature in chosen]
     targets = all(rec.target_deg is not None for rec in recs)
     if not targets:
-        require(recs, "angle", "Without a target_deg for each, classify_loads")
+        require_field(recs, "angle", "Without a target_deg for each, classify_loads")
     units.require_comparable([rec.unit for rec in recs], "classify_loads")
     classifiers = [classifiers] if isinstance(classifiers, str) else list(classifiers)
     labels, splits, skipped = [], [], {}
     for condition in [conditions] if isinstance(conditions, str) else conditions:
-        one_of("condition", condition, CONDITIONS)
+        check_choice("condition", condition, CONDITIONS)
         try:
             found = _folds(recs, condition)
         except EmgError as error:
@@ -225,7 +233,7 @@ def classify_loads(
     jobs = [
         (windows, fold, names, label["classifier"], k) for label, fold in zip(labels, splits, strict=True)
     ]
-    tested = run(_predict, jobs, progress=progress, label="Folds")
+    tested = run_jobs(_predict, jobs, progress=progress, label="Folds")
     trials = windows.groupby(["position", "angle_deg"], as_index=False)[names].mean()
     by_means = []
     for rows, fold, label in zip(tested, splits, labels, strict=True):

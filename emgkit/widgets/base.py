@@ -3,79 +3,104 @@
 from __future__ import annotations
 
 import html
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import ipywidgets as w
 
-from ..errors import EmgError, EmgWarning
-from .bridge import HERE, BokehView
-from .parts import stacked
+from ..errors import EmgError, collect_warnings
+from ..plot.bridge import BokehView
+from ..plot.layout import stacked
+
+CSS = Path(__file__).with_suffix(".css").read_text("utf-8")
+_STATUS_CLASSES = {"warning": "emgkit-note", "success": "emgkit-note emgkit-good", "error": "emgkit-error"}
 
 
 class _StyledView(BokehView):
-    _css = (HERE / "base.css").read_text("utf-8")
+    _css = CSS
 
 
 class Dashboard(w.VBox):
+    """A page of controls and plots. A subclass puts these widgets, with its own, into ``children``.
+
+    Attributes
+    ----------
+    _view : BokehView
+        The figures, one above the other.
+    _status : HTML
+        Errors and warnings.
+    _readout : HTML
+        A line for scores and other numbers.
+    _progress_bar : IntProgress
+        Hidden, except during a long run.
+    """
+
     def __init__(self, name: str, *figures: Any) -> None:
         super().__init__()
-        self.add_class("emgkit").add_class("tex2jax_ignore").add_class("mathjax_ignore")
+        # The last two stop MathJax from typesetting a user's text that holds dollar signs.
+        for css_class in ("emgkit", "tex2jax_ignore", "mathjax_ignore"):
+            self.add_class(css_class)
         self._name = name
         self._view = _StyledView(stacked(*figures))
         self._status = w.HTML().add_class("emgkit-status")
         self._readout = w.HTML().add_class("emgkit-readout")
-        self._bar = w.IntProgress(layout={"display": "none"})
+        self._progress_bar = w.IntProgress(layout={"display": "none"})
 
-    def _say(self, *notes: str, kind: str = "note") -> None:
-        self._status.value = "".join(
-            f'<div class="emgkit-{kind}">{html.escape(note)}</div>' for note in notes
-        )
+    def _show_status(self, *lines: str, kind: Literal["warning", "success", "error"] = "warning") -> None:
+        """Replace the status line's text. With no lines, it is cleared."""
+        boxes = [f'<div class="{_STATUS_CLASSES[kind]}">{html.escape(line)}</div>' for line in lines]
+        self._status.value = "".join(boxes)
+
+    @contextmanager
+    def _catch_errors(self) -> Iterator[None]:
+        """Send an error to the status line. From a callback, a notebook would not show it."""
+        try:
+            yield
+        except Exception as error:
+            self._show_status(error_text(error), kind="error")
 
     @contextmanager
     def _guard(self) -> Iterator[None]:
-        """Errors and warnings go to the status line: from a callback, a notebook would show neither."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", EmgWarning)
-            try:
+        """Send an error, or else any warnings, to the status line."""
+        with self._catch_errors():
+            with collect_warnings() as warnings:
                 yield
-            except Exception as error:
-                self._say(str(error) if isinstance(error, EmgError) else repr(error), kind="error")
-                return
-        if notes := [str(warning.message) for warning in caught if warning.category is EmgWarning]:
-            self._say(*dict.fromkeys(notes))
+            if warnings:
+                self._show_status(*warnings)
 
-    def _attempt(self, action: Callable[[], None]) -> None:
+    def _run_action(self, action: Callable[[], None]) -> None:
+        """Clear the status line and run `action`, guarded. The browser draws its changes all at once."""
         with self._guard(), self._view.batch():
-            self._say()
+            self._show_status()
             action()
 
-    def _follow(self, action: Callable[[], None], *controls: Any, now: bool = True) -> None:
-        """Run `action` whenever one of the controls changes."""
+    def _on_change(self, action: Callable[[], None], *controls: Any, now: bool = True) -> None:
+        """Run `action` whenever one of the controls changes, and by default also now."""
         for control in controls:
-            control.observe(lambda _: self._attempt(action), "value")
+            control.observe(lambda _: self._run_action(action), "value")
         if now:
-            self._attempt(action)
+            self._run_action(action)
 
-    def _button(self, text: str, action: Callable[[], None], *, main: bool = False) -> w.Button:
-        button = w.Button(description=text, button_style="primary" if main else "")
+    def _button(self, label: str, action: Callable[[], None], *, main: bool = False) -> w.Button:
+        """A button that is disabled while its action runs."""
+        button = w.Button(description=label, button_style="primary" if main else "")
 
         def clicked(_: object) -> None:
-            was, button.disabled = button.disabled, True
-            self._attempt(action)
-            button.disabled, self._bar.layout.display = was, "none"
+            was_disabled = button.disabled
+            button.disabled = True
+            self._run_action(action)
+            button.disabled = was_disabled
+            self._progress_bar.layout.display = "none"
 
         button.on_click(clicked)
         return button
 
-    def _progress(self, done: int, total: int) -> None:
-        self._bar.max, self._bar.value, self._bar.layout.display = (
-            total,
-            done,
-            "none" if done == total else None,
-        )
+    def _show_progress(self, done: int, total: int) -> None:
+        self._progress_bar.max = total
+        self._progress_bar.value = done
+        self._progress_bar.layout.display = "none" if done == total else None
 
     def __repr__(self) -> str:
         # This is what a saved notebook shows, so it must not depend on the data.
@@ -83,18 +108,26 @@ class Dashboard(w.VBox):
 
 
 class StudyDashboard(Dashboard):
-    """Slow work waits for its button. `result` is what the study's function last returned."""
+    """A dashboard whose slow work waits for a button. ``result`` is what the study's function last returned."""
 
     result: Any = None
 
-    def _run_button(self, text: str, run: Callable[[], None], *controls: Any) -> w.Button:
-        """Also runs once, so that the dashboard opens with plots."""
+    def _run_button(self, label: str, run: Callable[[], None], *controls: Any) -> w.Button:
+        """The button that applies these controls. It also runs once now, so that the page opens with plots."""
 
         def run_and_report() -> None:
             run()
-            self._say(*(f"Skipped {what}: {why}" for what, why in self.result.skipped.items()))
+            self._show_status(*(f"Skipped {what}: {why}" for what, why in self.result.skipped.items()))
 
-        self._follow(lambda: self._say(f"Press {text} to apply the change."), *controls, now=False)
-        self._attempt(run_and_report)
-        self._bar.layout.display = "none"
-        return self._button(text, run_and_report, main=True)
+        def ask_for_a_run() -> None:
+            self._show_status(f"Press {label} to apply the change.")
+
+        self._on_change(ask_for_a_run, *controls, now=False)
+        self._run_action(run_and_report)
+        self._progress_bar.layout.display = "none"
+        return self._button(label, run_and_report, main=True)
+
+
+def error_text(error: Exception) -> str:
+    """The kit's own errors are written for users. Any other is shown with its type."""
+    return str(error) if isinstance(error, EmgError) else repr(error)

@@ -8,26 +8,17 @@ from typing import Any
 
 import ipywidgets as w
 import pandas as pd
-from bokeh.layouts import column, row
 
-from ..recording import Recording, title
-from ..signal.features import lookup
+from ..features import look_up
+from ..recording import Recording, recording_title
 
 
-def line(*controls: Any) -> w.HBox:
+def control_row(*controls: Any) -> w.HBox:
     """A row of controls that wraps in a narrow window."""
     return w.HBox(controls).add_class("emgkit-row")
 
 
-def side_by_side(*figures: Any) -> Any:
-    return row(*figures, sizing_mode="stretch_width", spacing=10)
-
-
-def stacked(*figures: Any) -> Any:
-    return column(*figures, sizing_mode="stretch_width")
-
-
-def choice(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
+def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
     return w.Dropdown(description=label, options=options, **({} if value is ... else {"value": value}))
 
 
@@ -39,15 +30,15 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1, *
     )
 
 
-def check(label: str, value: bool = False) -> w.Checkbox:
+def checkbox(label: str, value: bool = False) -> w.Checkbox:
     return w.Checkbox(value, description=label, indent=False)
 
 
-def recording_choice(recs: list[Recording]) -> w.Dropdown:
+def recording_dropdown(recs: list[Recording]) -> w.Dropdown:
     """Its value is a position, since names need not be unique."""
-    names = [title(rec) for rec in recs]
+    names = [recording_title(rec) for rec in recs]
     labels = [f"{name} #{n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
-    return choice("Recording", [(label, n) for n, label in enumerate(labels)])
+    return dropdown("Recording", [(label, n) for n, label in enumerate(labels)])
 
 
 def table_html(table: pd.DataFrame, digits: int = 2, **options: Any) -> str:
@@ -75,7 +66,7 @@ def threshold_slider(feature: w.Dropdown) -> Any:
     control = slider("Threshold (× RMS)", 0.1, 0, 2, 0.01)
 
     def follow(_: object = None) -> None:
-        default = lookup(feature.value).threshold
+        default = look_up(feature.value).default_threshold
         control.disabled, control.value = default is None, default or 0.0
 
     feature.observe(follow, "value")

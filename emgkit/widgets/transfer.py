@@ -12,15 +12,14 @@ from typing import Any
 import anywidget
 import traitlets
 
+from .._utils.saving import MAX_UPLOAD_BYTES
 from ..errors import EmgError
-from ..saving import MAX_UPLOAD_BYTES
-from .bridge import HERE
 
 Guard = Callable[[], AbstractContextManager[None]]
 
 
 class _Button(anywidget.AnyWidget):
-    _esm = (HERE / "transfer.js").read_text("utf-8")
+    _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     text = traitlets.Unicode().tag(sync=True)
     uploads = traitlets.Bool(False).tag(sync=True)
 

@@ -52,7 +52,7 @@ def browser(sound, tmp_path_factory):
 def opened(lab):
     lab.context.add_init_script(SPY)
     # Patient enough for a slow reload, and quick to give up once the cells have been run again.
-    sooner = "again = 'screen' in dir()\nfrom emgkit.widgets.live import screen\n"
+    sooner = "again = 'screen' in dir()\nfrom emgkit.dashboards.live_arm import screen\n"
     sooner += "screen._PATIENCE_S = 10 if again else 90"
     lab.run_code(sooner, "ek.dashboards.live(ek.simulate(period_s=4, cycles=4))")
     lab.says("battery-powered")

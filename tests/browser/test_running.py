@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import emgkit as ek
-from emgkit.saving import MAX_UPLOAD_BYTES
+from emgkit._utils.saving import MAX_UPLOAD_BYTES
 
 SHIPPED = Path(__file__).parents[2] / "notebooks"
 NOTEBOOKS = sorted(

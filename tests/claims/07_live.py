@@ -4,8 +4,8 @@ import threading
 
 import numpy as np
 
-from emgkit.estimation.causal import Follower, Reference
-from emgkit.estimation.settings import Settings
+from emgkit.live.causal import Follower, Reference
+from emgkit.settings import Settings
 
 
 def check(curls, chunks, whole, restarted, tests):

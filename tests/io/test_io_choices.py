@@ -8,7 +8,7 @@ import pytest
 
 import emgkit as ek
 from emgkit.io import load, plain_angle, plain_emg
-from emgkit.io.source import MAX_BYTES
+from emgkit.io.file_part import MAX_BYTES
 
 
 def table(tmp_path, header):

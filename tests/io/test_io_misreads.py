@@ -13,7 +13,7 @@ import pytest
 import scipy.io
 
 import emgkit as ek
-from emgkit import memory
+from emgkit._utils import memory
 from emgkit.io import likeliest, load
 
 N = 200
@@ -345,7 +345,7 @@ def test_a_containers_limit_is_found(tmp_path, monkeypatch, groups, limit):
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(memory, "_PROC", tmp_path)
     monkeypatch.setattr(memory, "_CGROUP", tmp_path)
-    assert memory.room() == 4_000_000
+    assert memory.available_bytes() == 4_000_000
 
 
 @pytest.mark.lowest

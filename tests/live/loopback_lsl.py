@@ -15,7 +15,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import emgkit as ek
-from emgkit.live import _lsl
+from emgkit.live import lsl_source as _lsl
 
 X = np.random.default_rng(0).normal(size=(20_000, 2)).astype(np.float32)
 

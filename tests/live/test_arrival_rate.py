@@ -7,9 +7,9 @@ import pytest
 from boards import line
 
 import emgkit as ek
-from emgkit.live import _serial
-from emgkit.live._port import Piece
-from emgkit.live._rate import measured_rate
+from emgkit.live import serial_source as _serial
+from emgkit.live.port import Piece
+from emgkit.live.rate import measured_rate
 
 
 @pytest.mark.parametrize("fs", [10, 19.8, 250, 997, 10_000, 42_661.5])

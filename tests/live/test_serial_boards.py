@@ -11,7 +11,8 @@ from boards import FakeBoard
 from numpy.testing import assert_array_equal
 
 import emgkit as ek
-from emgkit.live import _port, _serial
+from emgkit.live import port as _port
+from emgkit.live import serial_source as _serial
 
 PROTOCOLS = ["lines", "spikerbox", "chords"]
 X = np.random.default_rng(0).integers(0, 1024, (60_000, 3)).astype(float)

@@ -7,7 +7,7 @@ from boards import ENCODERS, chords_packet, spikerbox_frame, spikerbox_message
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from emgkit.live._decoders import DECODERS, SpikerBox
+from emgkit.live.decoders import DECODERS, SpikerBox
 
 TOP = {"lines": 1024, "spikerbox": 2**14, "chords": 2**16}
 # Random bytes seldom reach a decoder's corners, but random pieces of the protocols do.

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..source import Source
+from ..file_part import FilePart
 from .library import new_channel, require, run_isolated
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     require("Biopac", "bioread")
     found = run_isolated("acq", "Biopac", path, path.stat().st_size)
-    return [Source("Biopac", [new_channel(**fields) for fields in found["channels"]])]
+    return [FilePart("Biopac", [new_channel(**fields) for fields in found["channels"]])]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import EmgError
+from ..file_part import FilePart, check_size, listing
 from ..opening import head_of
-from ..source import Source, check_size, listing
 from .library import library
 from .variables import channels_in
 from .workbook import members
@@ -20,7 +20,7 @@ def is_archive(path: Path) -> bool:
     return zipped and all(member.filename.endswith(".npy") for member in members(path))
 
 
-def read_archive(path: Path) -> list[Source]:
+def read_archive(path: Path) -> list[FilePart]:
     """An .npz file, whose arrays are named as a MATLAB file's variables are."""
     check_size(n_bytes=sum(member.file_size for member in members(path)))
     fields, pickled, count = dict[str, Any](), [], 0
@@ -50,10 +50,10 @@ def read_archive(path: Path) -> list[Source]:
         raise EmgError(
             f"{''.join(notes) or 'It holds no vector or matrix of real numbers.'} Save plain arrays."
         )
-    return [Source("NumPy", channels, notes)]
+    return [FilePart("NumPy", channels, notes)]
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     with library("NumPy"), path.open("rb") as file:
         header = file.read(4096).partition(b"\n")[0]
         if b"|O" in header or header.startswith(b"\x80"):
@@ -61,11 +61,11 @@ def read(path: Path) -> list[Source]:
         array = np.lib.format.open_memmap(path, mode="r")
     check_size(n_values=array.size * len(array.dtype.names or "1"))
     if array.dtype.names:
-        return [Source("NumPy", channels_in({name: np.array(array[name]) for name in array.dtype.names}))]
+        return [FilePart("NumPy", channels_in({name: np.array(array[name]) for name in array.dtype.names}))]
     if array.dtype.kind not in "fiu" or array.squeeze().ndim not in (1, 2):
         raise EmgError(
             f"It holds {array.dtype.name} values of shape {array.shape}. "
             "Save real numbers, as one channel or as samples by channels."
         )
     unit = {"units": "counts"} if array.dtype.kind in "iu" else {}
-    return [Source("NumPy", channels_in({"": np.array(array).squeeze(), **unit}))]
+    return [FilePart("NumPy", channels_in({"": np.array(array).squeeze(), **unit}))]

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._utils.arrays import Array
 from ...errors import EmgError
-from ...recording import Array
+from ..file_part import FilePart, damaged
 from ..opening import head_of
-from ..source import Source, damaged
 from .library import library, new_channel, require, run_isolated
 
 _INTEL, _MIPS = b"\x54", b"\x56"
@@ -39,7 +39,7 @@ def _analogs(path: Path, processor: bytes, samples: int, scaling: dict[str, list
     return ((raw - (offsets % 65536 if unsigned else offsets)) * scales * [*scaling["GEN_SCALE"], 1][0]).T
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     require("C3D", "ezc3d")
     size = path.stat().st_size
     with library("C3D"), path.open("rb") as file:
@@ -74,4 +74,4 @@ def read(path: Path) -> list[Source]:
             channels.append(
                 new_channel(f"{joint}: {axis}", values, found["angle_fs"], [*found["angle_units"], "deg"][0])
             )
-    return [Source("C3D", channels)]
+    return [FilePart("C3D", channels)]

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from ...errors import EmgError
-from ..source import Source, check_size, damaged
+from ..file_part import FilePart, check_size, damaged
 from .library import CUT_SHORT, library, new_channel, require, unusable
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     with path.open("rb") as file:
         head = file.read(256)
     what = "BDF" if head.startswith(b"\xff") else "EDF"
@@ -34,4 +34,4 @@ def read(path: Path) -> list[Source]:
             channels.append(new_channel(signal.label, signal.data, signal.sampling_frequency, unit, doubts))
     if channels and not any(channel.values.size for channel in channels):
         raise damaged(what, "it ends before its first whole record")
-    return [Source(what, [channel for channel in channels if channel.values.size])]
+    return [FilePart(what, [channel for channel in channels if channel.values.size])]

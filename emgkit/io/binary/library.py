@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
+from ..._utils.memory import available_bytes
 from ...errors import EmgError
-from ...memory import room
+from ..file_part import BYTES_PER_VALUE, MAX_VALUES, Channel, check_size, damaged
 from ..names import repaired, tidy_unit
-from ..source import BYTES_PER_VALUE, MAX_VALUES, Channel, check_size, damaged
 
 CUT_SHORT = "It is shorter than its header says, so its end may be lost."
 
@@ -66,7 +66,7 @@ def run_isolated(job: str, what: str, path: Path, unpacked_bytes: int) -> dict[s
     """The result of a function of `worker`. The limits grow with the size of the file's content."""
     check_size(n_bytes=unpacked_bytes)
     seconds, memory = 20 + unpacked_bytes / 2e6, 1_500_000_000 + 100 * unpacked_bytes
-    most = int(min(MAX_VALUES, max(room() / BYTES_PER_VALUE, 2_500_000)))
+    most = int(min(MAX_VALUES, max(available_bytes() / BYTES_PER_VALUE, 2_500_000)))
     script = Path(__file__).with_name("worker.py")
     command = [sys.executable, "-P", str(script), job, str(path), str(most), str(memory)]
     with tempfile.TemporaryFile() as out:

@@ -6,18 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
+from ..._utils.arrays import Array
 from ...errors import EmgError
-from ...recording import Array
 from .. import names
+from ..file_part import Channel, FilePart, damaged
 from ..opening import head_of
-from ..source import Channel, Source, damaged
 from .library import require, run_isolated
 from .variables import Fields, channels_in
 
 _COMPRESSED = 15
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     head = head_of(path)
     if head.startswith(b"MATLAB 7.3"):
         require("MATLAB v7.3", "h5py", "pymatreader")
@@ -33,7 +33,7 @@ def read(path: Path) -> list[Source]:
             "It holds no numeric vector or matrix. MATLAB's tables and objects cannot be read here; "
             "save plain arrays, as from table2array."
         )
-    return [Source("MATLAB", channels)]
+    return [FilePart("MATLAB", channels)]
 
 
 def _unpacked_size(path: Path, head: bytes) -> int:
@@ -59,7 +59,7 @@ def _unpacked_size(path: Path, head: bytes) -> int:
     return total
 
 
-def _labchart(fields: Fields) -> list[Source]:
+def _labchart(fields: Fields) -> list[FilePart]:
     """LabChart puts all channels and blocks in one vector, with tables of where each lies."""
     titles, units = (np.atleast_1d(fields.get(key, "")) for key in ("titles", "unittext"))
 
@@ -71,7 +71,7 @@ def _labchart(fields: Fields) -> list[Source]:
     scales, offsets = grid("scaleunits", 1), grid("scaleoffset")
     sources = []
     for block in range(starts.shape[1]):
-        source = Source("LabChart MATLAB", [], block=block + 1 if starts.shape[1] > 1 else None)
+        source = FilePart("LabChart MATLAB", [], block=block + 1 if starts.shape[1] > 1 else None)
         for n in np.flatnonzero(starts[:, block] > 0):
             at = (n, block)
             raw = fields["data"][int(starts[at]) - 1 : int(ends[at])].astype(np.float64)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...recording import Array
+from ..._utils.arrays import Array
 from .. import names
 from ..clock import Clock, from_times, rises
-from ..source import MAX_CHANNELS, Channel
+from ..file_part import MAX_CHANNELS, Channel
 
 _RATE = re.compile(r"\b((samp|smp)\w* ?(rate|freq\w*)|fs|fsamp\w*|sr|srate|sfreq)\b( hz)?")
 _BARE_RATE = re.compile(r"(rate|freq|frequency)( hz)?")

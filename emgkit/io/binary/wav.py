@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import EmgError
-from ..source import Source, check_size
+from ..file_part import FilePart, check_size
 from .library import CUT_SHORT, library, new_channel
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     from scipy.io import wavfile
 
     with library("WAV"), path.open("rb") as file:
@@ -34,4 +34,6 @@ def read(path: Path) -> list[Source]:
     doubts = [CUT_SHORT] if cut else []
     unit = "counts" if data.dtype.kind in "iu" else None
     rows = np.atleast_2d(data.T)[: data.size]
-    return [Source("WAV", [new_channel(f"channel {n}", row, fs, unit, doubts) for n, row in enumerate(rows)])]
+    return [
+        FilePart("WAV", [new_channel(f"channel {n}", row, fs, unit, doubts) for n, row in enumerate(rows)])
+    ]

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from ...errors import EmgError
-from ..source import Source
+from ..file_part import FilePart
 from .library import new_channel, require, run_isolated
 
 
-def read(path: Path) -> list[Source]:
+def read(path: Path) -> list[FilePart]:
     require("WFDB", "wfdb")
     size = sum(other.stat().st_size for other in path.parent.iterdir() if other.stem == path.stem)
     found = run_isolated("wfdb", "WFDB", path, size)
@@ -16,4 +16,4 @@ def read(path: Path) -> list[Source]:
             f"It is a WFDB header, and its samples are in {found['missing']!r}, which is not beside it. "
             "Put both in one folder, or upload that file next."
         )
-    return [Source("WFDB", [new_channel(**fields) for fields in found["channels"]])]
+    return [FilePart("WFDB", [new_channel(**fields) for fields in found["channels"]])]

@@ -4,8 +4,8 @@ import zipfile
 from pathlib import Path
 
 from ...errors import EmgError
+from ..file_part import check_size, damaged
 from ..opening import head_of
-from ..source import check_size, damaged
 from .library import run_isolated
 
 # A full sheet of 32 channels is smaller than this, and cells cost far more memory than text does.

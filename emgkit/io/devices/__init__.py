@@ -3,7 +3,7 @@
 from importlib import import_module
 
 from ..columns import assemble
-from ..source import Source
+from ..file_part import FilePart
 from ..text.table import Table
 from . import labview, plain
 
@@ -13,7 +13,7 @@ DEVICES += ["shimmer", "opensim", "labview", "biopac"]
 _LAYOUTS = [import_module(f".{device}", __name__).layout for device in DEVICES]
 
 
-def sources_in(tables: list[Table]) -> list[Source]:
+def sources_in(tables: list[Table]) -> list[FilePart]:
     """One Source for each recording in a text."""
     found = []
     for table in labview.join(tables):
@@ -21,7 +21,7 @@ def sources_in(tables: list[Table]) -> list[Source]:
         found.append((table, next(filter(None, known), None) or plain.layout(table)))
     sources = [assemble(*each) for each in found]
     if found[0][1].one_trial:
-        return [Source(sources[0].format, [channel for source in sources for channel in source.channels])]
+        return [FilePart(sources[0].format, [channel for source in sources for channel in source.channels])]
     for number, source in enumerate(sources, 1):
         source.block = number if len(sources) > 1 else None
     return sources

@@ -2,10 +2,10 @@
 
 import json
 
+from ..file_part import damaged
 from ..layout import Column, Layout
 from ..names import guess_kind
 from ..numbers import to_hertz
-from ..source import damaged
 from ..text.table import Row, Table
 
 

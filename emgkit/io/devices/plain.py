@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ..._utils.arrays import Array
 from ...errors import EmgError
-from ...recording import Array
 from .. import names
 from ..clock import from_counter, rises
 from ..layout import Column, Layout, column_named

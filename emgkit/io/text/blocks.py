@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import EmgError
+from ..file_part import MAX_CHANNELS, NoTableError
 from ..names import is_telling
 from ..numbers import NUMBER
-from ..source import MAX_CHANNELS, NoTableError
 from .decode import plain_lines
 from .dialect import LABEL, SPACES, Dialect, is_comment, sniff, split
 from .table import Table, as_table, parse, prose, sideways

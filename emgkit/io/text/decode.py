@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 from ...errors import EmgError
+from ..file_part import check_size
 from ..numbers import to_number
-from ..source import check_size
 from .dialect import sample_lines
 
 _MARKS = {

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._utils.arrays import Array
 from ...errors import EmgError
-from ...recording import Array
-from ..source import MAX_CHANNELS, NoTableError, check_size
+from ..file_part import MAX_CHANNELS, NoTableError, check_size
 from .dialect import GROUPED, MISSING, SPACES, STAMP, Dialect, split
 
 

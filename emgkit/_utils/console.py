@@ -1,0 +1,25 @@
+"""Printing that suits where it goes: any console's code page, a notebook, or a file."""
+
+import sys
+
+
+def print_safely(text: object, *, problem: bool = False) -> None:
+    """Print above any progress bar. A file's own text must not steer the terminal or break its encoding."""
+    from tqdm import tqdm
+
+    stream = sys.stderr if problem else sys.stdout
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
+    tqdm.write(shown.encode(encoding, "replace").decode(encoding), file=stream)
+    stream.flush()
+
+
+def in_notebook() -> bool:
+    from tqdm.auto import tqdm
+
+    return any(base.__name__ == "tqdm_notebook" for base in tqdm.__mro__)
+
+
+def on_terminal() -> bool:
+    """Whether a progress bar would be seen. In redirected output it is only litter."""
+    return sys.stderr is not None and sys.stderr.isatty()

@@ -1,0 +1,51 @@
+"""Steps that keep their state, so that a signal gives the same result in chunks as in one piece."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import signal
+
+from .arrays import Array
+from .gaps import hold_last_value
+
+
+class StatefulFilter:
+    """A filter of second-order sections, along the last axis. It starts as if it had seen only zeros."""
+
+    def __init__(self, sos: Array) -> None:
+        self._sos = sos
+        self._state: Array | None = None
+
+    def __call__(self, chunk: Array) -> Array:
+        if self._state is None:
+            self._state = np.zeros((len(self._sos), *chunk.shape[:-1], 2))
+        filtered, self._state = signal.sosfilt(self._sos, chunk, zi=self._state)
+        return filtered
+
+
+class GapHolder:
+    """Fills each gap with the last value before it, along the last axis. A gap at the very start stays NaN."""
+
+    def __init__(self) -> None:
+        self._last: Array | None = None
+
+    def __call__(self, chunk: Array) -> Array:
+        if self._last is None:
+            self._last = np.full((*chunk.shape[:-1], 1), np.nan)
+        held = hold_last_value(np.concatenate([self._last, chunk], axis=-1))
+        self._last = held[..., -1:].copy()
+        return held[..., 1:]
+
+
+class WholeBlocks:
+    """Passes on a whole number of blocks, and keeps the samples that are left over for the next chunk."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._left_over: Array = np.empty(0)
+
+    def __call__(self, chunk: Array) -> Array:
+        samples = np.concatenate([self._left_over, chunk])
+        count = samples.size // self._length * self._length
+        self._left_over = samples[count:]
+        return samples[:count]

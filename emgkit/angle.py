@@ -1,0 +1,168 @@
+"""The method: from EMG to the elbow angle in four steps, with no training. It is that of study 1.
+
+A muscle works harder as it lifts the forearm, and its EMG grows with that effort. So a smoothed measure of the
+EMG rises and falls roughly as the angle does, and can be stretched over the range of motion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ._utils.arrays import Array, root_mean_square
+from ._utils.gaps import bridge_tiny_gaps, fill_gaps
+from ._utils.windows import window_ends
+from .analysis.auto import blend_bands
+from .analysis.checks import check_inputs, check_result
+from .analysis.signal_kind import is_envelope
+from .estimate import Estimate
+from .features import AUTO, FEATURES, FeatureInfo, extract_features, look_up
+from .filters import condition, smooth
+from .recording import Recording, check_recording
+from .settings import Settings, absolute_threshold, as_settings
+
+_ROUNDING_ERROR = (
+    1e-12  # a range this small beside the values is what a filter's rounding leaves of a constant
+)
+
+
+def estimate_angle(
+    rec: Recording,
+    *,
+    feature: str | None = None,
+    window_ms: float = 200,
+    step_ms: float | None = None,
+    threshold: float | str | None = None,
+    cutoff_hz: float = 0.5,
+    zero_phase: bool = False,
+    range_deg: tuple[float, float] = (0, 140),
+    highpass_hz: float | None = 20,
+    lowpass_hz: float | None = None,
+    notch_hz: float | None = None,
+    notch_harmonics: bool = False,
+) -> Estimate:
+    """Estimate the angle without training: a smoothed feature, stretched over the range of motion.
+
+    The method is offline, since the stretch and the threshold use the whole recording.
+
+    Parameters
+    ----------
+    rec : Recording
+        The recording. Its measured angle is used for scoring and nothing else.
+    feature : str, optional
+        By default "Auto", a blend that is worked out from the EMG, or MAV for an envelope. A threshold with
+        no feature means SSC. A feature that runs against the muscle's activity gets a warning.
+    window_ms : float
+        The length of a window, in milliseconds.
+    step_ms : float, optional
+        The time from one window to the next. Without it, windows do not overlap.
+    threshold : float or str, optional
+        For the counts: a multiple of the conditioned signal's RMS, or text such as "0.1 mV". Either is an
+        amplitude, which SSC squares. The defaults are SSC 0.1, ZC 0.25, WAMP 0.25, MYOP 0.5 and Auto 0.3.
+    cutoff_hz : float
+        The cutoff of the second-order Butterworth smoother. It must lie below half the feature rate, which
+        is ``500 / step_ms``.
+    zero_phase : bool
+        Whether to smooth forwards and backwards, without lag.
+    range_deg : (float, float)
+        The lowest and the highest angle of the motion.
+    highpass_hz, lowpass_hz, notch_hz : float or None
+        The filters of `condition`. An envelope is never high-passed.
+    notch_harmonics : bool
+        Whether to notch the multiples of `notch_hz` too.
+
+    Returns
+    -------
+    Estimate
+        The angle in degrees, with its scores. Passing its ``settings`` again gives the same result.
+
+    See Also
+    --------
+    condition, extract_features, smooth : The steps, which can also be called one by one.
+    explore : The same method, with sliders.
+
+    Examples
+    --------
+    >>> import emgkit as ek
+    >>> rec = ek.simulate(period_s=4, cycles=3)
+    >>> est = ek.estimate_angle(rec)
+    >>> est.settings["feature"], est.pcc > 0.8
+    ('Auto', True)
+    """
+    rec = check_recording(rec)
+    envelope = is_envelope(rec)
+    options = {
+        "feature": feature,
+        "window_ms": window_ms,
+        "step_ms": step_ms,
+        "threshold": threshold,
+        "cutoff_hz": cutoff_hz,
+        "zero_phase": zero_phase,
+        "range_deg": range_deg,
+        "highpass_hz": highpass_hz,
+        "lowpass_hz": lowpass_hz,
+        "notch_hz": notch_hz,
+        "notch_harmonics": notch_harmonics,
+    }
+    settings = as_settings(options, default_feature="MAV" if envelope else AUTO.name).with_default_threshold()
+    check_inputs(rec, settings)
+
+    # 1. Condition the EMG: take out its offset and motion artefact, and hum if a notch is asked for.
+    emg = bridge_tiny_gaps(rec.emg, rec.fs)
+    conditioned = condition(emg, rec.fs, **settings.conditioning(envelope))
+
+    # 2. Cut it into windows, and reduce each window to one number, the feature.
+    window, step = settings.window_and_step(rec.fs)
+    chosen = feature_to_compute(look_up(settings.feature), envelope)
+    if chosen is AUTO:
+        blend = blend_bands(emg, rec.fs, settings.conditioning(), conditioned)
+        values = blend.values(settings.threshold, rec.unit, window, step)
+        to_smooth = fill_gaps(values)
+    else:
+        blend = None
+        level = absolute_threshold(chosen, settings.threshold, root_mean_square(conditioned), rec.unit)
+        table = extract_features(
+            conditioned, chosen.name, window=window, step=step, threshold=level, envelope=envelope
+        )
+        values = table[chosen.name].to_numpy()
+        to_smooth = values
+
+    # 3. Smooth the feature with a low-pass filter at cutoff_hz. A window with a gap gets no estimate.
+    smoothed = smooth(to_smooth, rec.fs / step, **settings.smoothing())
+    smoothed[np.isnan(values)] = np.nan
+
+    # 4. Scale it to degrees: its lowest value is the straightest arm, and its highest the most bent.
+    angle = scale_to_degrees(smoothed, smoothed, settings.range_deg)
+
+    check_result(rec, settings, conditioned, blend, values, angle)
+    ends = window_ends(rec.emg.size, window, step)
+    unsmoothed = scale_to_degrees(values, smoothed, settings.range_deg)
+    return Estimate(rec, ends, angle, f"smoothed {settings.feature}", settings.options, unsmoothed)
+
+
+def scale_to_degrees(values: Array, smoothed: Array, range_deg: tuple[float, float]) -> Array:
+    """Put `values` on the scale that maps the range of `smoothed` to the range of motion.
+
+    Both are one sequence, or have a row for each of several. Where `smoothed` is constant, the result is NaN.
+    """
+    lowest = np.fmin.reduce(smoothed, axis=-1, keepdims=True)
+    highest = np.fmax.reduce(smoothed, axis=-1, keepdims=True)
+    span = highest - lowest
+    span[span <= _ROUNDING_ERROR * np.abs(highest)] = np.nan
+
+    low_deg, high_deg = range_deg
+    return low_deg + (values - lowest) / span * (high_deg - low_deg)
+
+
+def feature_to_compute(feature: FeatureInfo, envelope: bool) -> FeatureInfo:
+    """An envelope has no frequency bands to blend, and is the activity already. So there Auto is its mean."""
+    return FEATURES["MAV"] if feature is AUTO and envelope else feature
+
+
+def opening_settings(recs: Iterable[Recording], options: Mapping[str, Any]) -> Settings:
+    """The settings for a page that opens on these recordings. With no feature named, envelopes get MAV."""
+    if options.get("feature") is None and all(is_envelope(rec) for rec in recs):
+        return as_settings({**options, "feature": "MAV"})
+    return as_settings(options)

@@ -1,0 +1,27 @@
+"""Dashboards: one for each lesson and study, one for tuning, one for your own files, and one for a live signal."""
+
+from .lessons.activity import activity
+from .lessons.cleaning import cleaning
+from .lessons.motor_units import motor_units
+from .lessons.windows import windows
+from .live_arm import live
+from .studies.delay import time_delay
+from .studies.features import compare_features
+from .studies.lifts import separate_angles
+from .studies.loads import classify_loads
+from .tuning_page import tuning
+from .upload.page import own_data
+
+__all__ = [
+    "activity",
+    "classify_loads",
+    "cleaning",
+    "compare_features",
+    "live",
+    "motor_units",
+    "own_data",
+    "separate_angles",
+    "time_delay",
+    "tuning",
+    "windows",
+]

@@ -1,0 +1,1 @@
+"""The page that opens a file of the user's own."""

@@ -1,1 +1,0 @@
-"""Estimators of the elbow angle, and honest ways to score and tune them."""

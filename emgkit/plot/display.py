@@ -1,0 +1,42 @@
+"""What every function of `ek.plot` returns."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from ..errors import EmgError
+from ..recording import Recording, recording_title
+from .layout import side_by_side, stacked
+
+
+class Plot:
+    def __init__(self, *figures: Any) -> None:
+        self._figures = figures
+
+    def __or__(self, other: Plot) -> Plot:
+        return Plot(*self._figures, *other._figures)
+
+    def __truediv__(self, other: Plot) -> Plot:
+        both = stacked(side_by_side(*self._figures), side_by_side(*other._figures))
+        both.spacing = 10
+        return Plot(both)
+
+    @cached_property
+    def _view(self) -> Any:
+        from .bridge import BokehView  # here, so that a script can save a report without ipywidgets
+
+        return BokehView(side_by_side(*self._figures))
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        bundle: Any = self._view._repr_mimebundle_(**options)
+        return {**bundle[0], "text/plain": repr(self)}
+
+    def __repr__(self) -> str:
+        return "[Plot: run this cell to show it]"
+
+
+def titled(title: str, data: str | Recording | None) -> str:
+    if data is None:
+        raise EmgError('A plot must say where its numbers come from. Add data="real" or data="simulated".')
+    return f"{title}: {recording_title(data)}" if isinstance(data, Recording) else f"{title} ({data})"

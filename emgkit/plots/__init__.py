@@ -1,1 +1,0 @@
-"""Bokeh figures from results. No ipywidgets here, so the report can use them too."""

@@ -1,1 +1,0 @@
-"""Signal processing: arrays in, arrays out."""
