@@ -4,6 +4,7 @@ import re
 import tempfile
 
 import pytest
+from numpydoc.docscrape import NumpyDocString
 
 import emgkit as ek
 from emgkit.features import BUILT_IN, FEATURES, Feature
@@ -22,45 +23,69 @@ def test_the_examples_run(root, page, tmp_path, monkeypatch, own_features):
 
 def public():
     """Every public function and class by its full name, and the classes' methods."""
-    found = {}
+    things = {}
     for name in ek.__all__:
         thing = getattr(ek, name)
-        found |= {f"{name}.{inner}": getattr(thing, inner) for inner in getattr(thing, "__all__", [])} or {
-            name: thing
-        }
-    for name, thing in list(found.items()):
-        own = [inner for inner in vars(thing) if inner[0] != "_"] if inspect.isclass(thing) else []
-        found |= {
-            f"{name}.{inner}": getattr(thing, inner)
-            for inner in own
-            if inspect.isroutine(getattr(thing, inner)) and callable(getattr(thing, inner))
-        }
-    return found
+        if inspect.ismodule(thing):
+            things |= {f"{name}.{inner}": getattr(thing, inner) for inner in thing.__all__}
+        else:
+            things[name] = thing
+
+    classes = {name: thing for name, thing in things.items() if inspect.isclass(thing)}
+    for name, cls in classes.items():
+        for inner, method in inspect.getmembers(cls, callable):
+            if inner in vars(cls) and not inner.startswith("_"):
+                things[f"{name}.{inner}"] = method
+    return things
 
 
 PUBLIC = public()
 REAL = {"datasets.curls", "datasets.knee", "datasets.efforts", "datasets.examples"}
 
 
+def parameters_of(thing):
+    if inspect.isclass(thing) and issubclass(thing, Exception):
+        return []
+    return [name for name in inspect.signature(thing).parameters if name != "self" and name[0] != "_"]
+
+
+def names_in(entries):
+    """The names in a section of a docstring, where an entry may be "low, high" or "**options"."""
+    return [name.strip(" *\\") for entry in entries for name in entry.name.split(",")]
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.filterwarnings("error::UserWarning:numpydoc")  # an unknown section, or a wrong underline
+def test_a_docstring_gives_the_parameters_and_the_result(name):
+    thing = PUBLIC[name]
+    sections = NumpyDocString(inspect.getdoc(thing))
+    assert sections["Summary"]
+
+    parameters = sections["Parameters"]
+    if inspect.isclass(thing) and not parameters:  # a result lists its fields, since no user makes one
+        parameters = sections["Attributes"]
+    assert names_in(parameters) == parameters_of(thing)
+
+    results = sections["Returns"] + sections["Yields"]
+    if not inspect.isclass(thing) and thing.__annotations__["return"] not in (None, "None"):
+        assert results
+    assert [entry.name or entry.type for entry in parameters + results if not entry.desc] == []
+
+
 @pytest.mark.parametrize("name", PUBLIC)
 @pytest.mark.slow
 @pytest.mark.lowest
-def test_a_docstring_gives_the_parameters_the_result_and_a_true_example(
-    name, own_features, request, tmp_path, monkeypatch
-):
-    thing, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+def test_a_docstring_has_a_true_example(name, own_features, request, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     if name in REAL:
         request.getfixturevalue("curls")
-    if not (inspect.isclass(thing) and issubclass(thing, Exception)):
-        prose, wanted = (
-            text.partition(">>>")[0],
-            [p for p in inspect.signature(thing).parameters if p != "self" and p[0] != "_"],
-        )
-        assert [p for p in wanted if not re.search(rf"(?m)^(\w+, )*{p}(, \w+)*:|`{p}`", prose)] == []
-        assert inspect.isclass(thing) or "Returns" in prose
-    result = doctest.DocTestRunner().run(doctest.DocTestParser().get_doctest(text, {}, name, None, 0))
-    assert result.attempted > 1 and not result.failed
+    text = inspect.getdoc(PUBLIC[name])
+    assert NumpyDocString(text)["Examples"]
+
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
+    result = doctest.DocTestRunner().run(example)
+    assert result.attempted > 1  # the first line only imports the kit
+    assert not result.failed
 
 
 def test_every_public_name_is_in_the_manual(root):

@@ -6,6 +6,8 @@ import sys
 
 import pytest
 
+import emgkit as ek
+
 COPY = """
 import pathlib, sys
 import emgkit, emgkit.cli.launch
@@ -24,9 +26,8 @@ def notebooks(folder):
 def test_the_wheel_holds_everything(wheel_python, root, tmp_path):
     subprocess.run([wheel_python, "-c", COPY], cwd=tmp_path, check=True)
     assert notebooks(tmp_path / "course") == notebooks(root / "notebooks")
-    assert subprocess.check_output([wheel_python.with_name("emgkit"), "--version"], text=True).startswith(
-        "emgkit 0."
-    )
+    version = subprocess.check_output([wheel_python.with_name("emgkit"), "--version"], text=True)
+    assert version == f"emgkit {ek.__version__}\n"
 
 
 def test_a_type_checker_sees_the_installed_names(wheel_python, tmp_path):
