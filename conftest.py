@@ -17,7 +17,7 @@ for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the workers already
 
 _SLOW_FIXTURES = {"browser", "install", "curls", "device_files", "cases"}
 
-
+SHARED = Path(__file__).resolve().parents[1] / "shared"  # other people's data, which only some machines have
 CLAIMS = Path(__file__).parent / "tests" / "claims"
 _CHECK = """import inspect as _inspect, runpy as _runpy
 _check = _runpy.run_path({!r})["check"]
@@ -28,6 +28,7 @@ _check(*(globals()[name] for name in _inspect.signature(_check).parameters))"""
 def pytest_make_collect_report(collector):
     """After a notebook's last cell, test what its prose claims, on its variables and in the same kernel."""
     report = yield
+    _forbid_skip(report)  # a whole file can skip as it is imported
     if collector.path.suffix == ".ipynb" and (claims := CLAIMS / f"{collector.path.stem}.py").exists():
         from nbformat.v4 import new_code_cell
 
@@ -55,8 +56,13 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """On a user's machine a test may skip for want of data or a browser. In CI that is a failure."""
     report = yield
-    if report.skipped and os.environ.get("CI"):
-        report.outcome, report.longrepr = "failed", f"CI allows no skip: {report.longrepr}"
+    _forbid_skip(report)
     return report
+
+
+def _forbid_skip(report):
+    """A test may skip for want of data or a browser, except in a CI run that has the reference data."""
+    if report.skipped and os.environ.get("CI") and SHARED.is_dir():
+        report.outcome = "failed"
+        report.longrepr = f"With ../shared present, CI allows no skip: {report.longrepr}"

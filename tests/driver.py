@@ -28,7 +28,7 @@ window.plotsOf = (name) => plots().filter((v) => v.model.renderers.some((r) => r
 
 
 def chromium_path():
-    names = [os.environ.get("EMGKIT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    names = [os.environ.get("EMGKIT_CHROMIUM") or "chromium", "chromium-browser", "google-chrome"]
     return next(filter(None, map(shutil.which, names)), None)
 
 
