@@ -32,14 +32,37 @@ def public():
             things[name] = thing
 
     classes = {name: thing for name, thing in things.items() if inspect.isclass(thing)}
-    for name, cls in classes.items():
-        for inner, method in inspect.getmembers(cls, callable):
-            if inner in vars(cls) and not inner.startswith("_"):
-                things[f"{name}.{inner}"] = method
-    return things
+    return things | own_methods(classes)
+
+
+def result_classes(functions):
+    """The kit's classes that these functions return, and that have no public name. Widgets are left out."""
+    classes = {}
+    for function in filter(inspect.isroutine, functions):
+        annotation = function.__annotations__["return"]
+        cls = inspect.unwrap(function).__globals__.get(annotation, annotation)
+        is_own = inspect.isclass(cls) and cls.__module__.startswith("emgkit.")
+        if is_own and cls.__name__ not in ek.__all__ and not hasattr(cls, "_repr_mimebundle_"):
+            classes[cls.__name__] = cls
+    return classes
+
+
+def own_methods(classes):
+    """The classes' methods without an underscore, but for those that they inherit from outside the kit."""
+    return {
+        f"{name}.{inner}": method
+        for name, cls in classes.items()
+        for inner, method in inspect.getmembers(cls, callable)
+        if not inner.startswith("_") and str(getattr(method, "__module__", "")).startswith("emgkit.")
+    }
 
 
 PUBLIC = public()
+RESULTS = result_classes(PUBLIC.values())
+DOCUMENTED = PUBLIC | own_methods(RESULTS)
+WITH_EXAMPLE = PUBLIC | {
+    name: thing for name, thing in (RESULTS | DOCUMENTED).items() if ">>>" in (thing.__doc__ or "")
+}
 REAL = {"datasets.curls", "datasets.knee", "datasets.efforts", "datasets.examples"}
 
 
@@ -54,10 +77,10 @@ def names_in(entries):
     return [name.strip(" *\\") for entry in entries for name in entry.name.split(",")]
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.parametrize("name", DOCUMENTED)
 @pytest.mark.filterwarnings("error::UserWarning:numpydoc")  # an unknown section, or a wrong underline
 def test_a_docstring_gives_the_parameters_and_the_result(name):
-    thing = PUBLIC[name]
+    thing = DOCUMENTED[name]
     sections = NumpyDocString(inspect.getdoc(thing))
     assert sections["Summary"]
 
@@ -72,14 +95,14 @@ def test_a_docstring_gives_the_parameters_and_the_result(name):
     assert [entry.name or entry.type for entry in parameters + results if not entry.desc] == []
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.parametrize("name", WITH_EXAMPLE)
 @pytest.mark.slow
 @pytest.mark.lowest
 def test_a_docstring_has_a_true_example(name, own_features, request, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     if name in REAL:
         request.getfixturevalue("curls")
-    text = inspect.getdoc(PUBLIC[name])
+    text = inspect.getdoc(WITH_EXAMPLE[name])
     assert NumpyDocString(text)["Examples"]
 
     example = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
@@ -126,7 +149,11 @@ def test_the_manuals_equations_are_the_kits(root):
         assert f"| {feature.name} | {feature.equation} | {feature.default_threshold or ''} |" in page
 
 
+def test_the_citation_has_the_kits_version(root):
+    assert f"version: {ek.__version__}" in (root / "CITATION.cff").read_text("utf-8").splitlines()
+
+
 def test_links_lead_somewhere(root):
-    for page in [root / "README.md", *root.glob("docs/*.md"), *root.glob("notebooks/**/[0-9]*.ipynb")]:
+    for page in [*root.glob("*.md"), *root.glob("docs/*.md"), *root.glob("notebooks/**/[0-9]*.ipynb")]:
         for target in re.findall(r"\]\(([\w./]+\.\w+)[#)]", page.read_text("utf-8")):
             assert ".ipynb_checkpoints" in page.parts or (page.parent / target).exists(), (page, target)

@@ -16,8 +16,7 @@ for requirement in [*project["dependencies"], *extras["formats"], *extras["app"]
 
 # These two would pull NumPy and pandas above their lower bounds, so they go in without their dependencies.
 apart = [pins.pop("bioread"), pins.pop("wfdb"), "--editable", str(root)]
-tools = [
-    requirement for requirement in extras["test"] if not requirement.startswith(("emgkit", "mypy", "ruff"))
-]
+not_needed = ("emgkit", "mypy", "pre-commit", "ruff")
+tools = [requirement for requirement in extras["test"] if not requirement.startswith(not_needed)]
 for arguments in ([*pins.values(), *tools, "matplotlib", "soundfile"], ["--no-deps", *apart]):
     subprocess.run([sys.executable, "-m", "pip", "install", *arguments], check=True)
