@@ -128,7 +128,7 @@ class FakeBoard:
         while not self._unplugged.wait(self.burst_s if self.is_open else 0.002):
             self._listen()
             if self.is_open and time.monotonic() >= self._awake:
-                self._show_status(self._banner)
+                self._say(self._banner)
                 self._banner = b""
                 if self._began is not None and not self.silent and len(self._out) < 4096:
                     self._sample()
@@ -169,11 +169,11 @@ class FakeBoard:
                 case ("chords", "STOP") | ("spikerbox", "h:"):
                     self._began = None
                 case "chords", "WHORU":
-                    self._show_status(f"{self.name}\r\n".encode())
+                    self._say(f"{self.name}\r\n".encode())
                 case "chords", "STATUS":
-                    self._show_status(b"STOPPED\r\n" if self._began is None else b"RUNNING\r\n")
+                    self._say(b"STOPPED\r\n" if self._began is None else b"RUNNING\r\n")
                 case "spikerbox", "b:":
-                    self._show_status(spikerbox_message(f"HWT:{self.name};".encode()))
+                    self._say(spikerbox_message(f"HWT:{self.name};".encode()))
                 case "spikerbox", _ if self._width and command.startswith("c:"):
                     self._width = int(command[2:])
 
@@ -182,7 +182,7 @@ class FakeBoard:
         due = min(int((time.monotonic() - self._began) * self.fs * self.speed), self.sent + 50_000)
         numbers = range(self.sent, due if self.loop else min(due, size))
         rows = self.samples[np.array(numbers, int) % size, : self._width].tolist()
-        self._show_status(
+        self._say(
             b"".join(encode(row, n) for n, row in zip(numbers, rows, strict=True) if n not in self.skip)
         )
         self.sent += len(numbers)
