@@ -1,4 +1,5 @@
 import ast
+import itertools
 import re
 
 import nbformat
@@ -11,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 import emgkit as ek
 from emgkit.course.exercises import EXERCISES, RETIRED
 
-# A slip that a learner is likely to make, and words of the hint that it must get.
+# A mistake that a student is likely to make, and words of the hint that it must get.
 WRONG = [
     ("bipolar", lambda a, b, gain: gain * a - b, "brackets"),
     ("percent-mvc", lambda a, tries: 100 * a / np.mean(tries), "best attempt"),
@@ -88,6 +89,8 @@ RIGHT = [
     ("one-trial", 5.56),
     ("std-above-rms", np.int64(1)),
 ]
+# A call and its result in a stub's docstring, as in "Expected: swing(np.array([1, 6, -4])) gives 10."
+EXPECTED_OUTPUT = re.compile(r"(?:Expected:|, and) (\w+\(.*?\)) gives (\[\[.*?\]\]|\[.*?\]|[\d.]*\d)")
 
 
 def verdict(capsys, exercise, answer):
@@ -98,7 +101,8 @@ def verdict(capsys, exercise, answer):
 @pytest.mark.parametrize(("exercise", "answer", "words"), WRONG)
 def test_a_mistake_gets_its_own_hint(exercise, answer, words, capsys):
     printed = verdict(capsys, exercise, answer)
-    assert printed.startswith("Wrong. Hint: ") and words in printed
+    assert printed.startswith("Wrong. Hint: ")
+    assert words in printed
 
 
 @pytest.mark.parametrize(("exercise", "answer"), RIGHT)
@@ -111,79 +115,115 @@ def test_answers_from_the_kits_own_functions_pass(own_features, capsys):
     def swing(x):
         return x.max() - x.min()
 
-    row = ek.tune(ek.simulate(period_s=6, seed=1)).table.query("delay_ms < 400 and rmse < 30").iloc[-1]
-    assert verdict(capsys, "own-feature", "swing") == verdict(capsys, "quick-and-close", row) == "Right."
+    assert verdict(capsys, "own-feature", "swing") == "Right."
+
+    table = ek.tune(ek.simulate(period_s=6, seed=1)).table
+    row = table.query("delay_ms < 400 and rmse < 30").iloc[-1]
+    assert verdict(capsys, "quick-and-close", row) == "Right."
+
+
+def test_every_exercise_has_a_mistake_that_is_tested():
+    assert set(EXERCISES) == {exercise for exercise, _, _ in WRONG}
 
 
 @pytest.mark.parametrize("exercise", EXERCISES)
 def test_a_check_never_raises(exercise, capsys):
-    assert exercise in {name for name, *_ in WRONG}
+    values = [None, "x", [], {}, [[1], [2, 3]], np.nan, object(), {"feature": 1}]
     functions = [lambda *_: None, lambda: 1, lambda *_: "x", lambda *_: [[1], [2, 3]], lambda *_: exit(), len]
-    for nonsense in (None, "x", [], {}, [[1], [2, 3]], np.nan, object(), {"feature": 1}, *functions):
+    for nonsense in values + functions:
         assert verdict(capsys, exercise, nonsense).startswith("Wrong. Hint: ")
     assert verdict(capsys, exercise + "s", 1).startswith("There is no exercise")
 
 
 @pytest.fixture(scope="module")
 def course(root):
+    """The cells of each notebook, by its name."""
     paths = [*root.glob("notebooks/basics/*.ipynb"), *root.glob("notebooks/0*.ipynb")]
-    return {path.stem: nbformat.read(path, 4).cells for path in paths}
+    return {path.stem: nbformat.read(path, as_version=4).cells for path in paths}
 
 
-def asked(cells):
-    return [(name, cell) for cell in cells for name in re.findall(r'course\.check\("([\w-]+)"', cell.source)]
+@pytest.fixture(scope="module")
+def questions(course):
+    return exercise_cells(itertools.chain.from_iterable(course.values()))
 
 
-def test_every_exercise_is_set_once_and_has_a_solution_that_passes(root, course):
+@pytest.fixture(scope="module")
+def solutions(root):
+    notebook = nbformat.read(root / "notebooks/solutions/solutions.ipynb", as_version=4)
+    return exercise_cells(notebook.cells)
+
+
+def exercise_cells(cells):
+    """An (exercise, cell) pair for each call of `check`."""
+    pairs = []
+    for cell in cells:
+        for exercise in re.findall(r'course\.check\("([\w-]+)"', cell.source):
+            pairs.append((exercise, cell))
+    return pairs
+
+
+def test_every_exercise_is_set_once_and_has_a_solution_that_passes(questions, solutions):
     """nbval holds these stored outputs to what the cells really print."""
-    questions = [question for cells in course.values() for question in asked(cells)]
-    solutions = asked(nbformat.read(root / "notebooks/solutions/solutions.ipynb", 4).cells)
-    for pairs, printed in ((questions, "Not answered yet"), (solutions, "Right.")):
-        assert sorted(name for name, _ in pairs) == sorted(EXERCISES.keys() - RETIRED.keys())
-        assert all(cell.outputs[-1].text.startswith(printed) and not cell.metadata for _, cell in pairs)
+    current = sorted(EXERCISES.keys() - RETIRED.keys())
+    for pairs, printed in [(questions, "Not answered yet"), (solutions, "Right.")]:
+        assert sorted(exercise for exercise, _ in pairs) == current
+        for exercise, cell in pairs:
+            assert cell.outputs[-1].text.startswith(printed), exercise
+            assert not cell.metadata, exercise
 
 
-def test_a_stubs_expected_output_is_what_its_solution_gives(root, course):
-    solved, checked = {"np": np}, 0
-    for _, cell in asked(nbformat.read(root / "notebooks/solutions/solutions.ipynb", 4).cells):
+def test_a_stubs_expected_output_is_what_its_solution_gives(questions, solutions):
+    namespace = {"np": np}
+    for _, cell in solutions:
         if cell.source.startswith("def "):
-            exec(cell.source.partition("ek.course")[0], solved)
-    for cells in course.values():
-        for _, cell in asked(cells):
-            for call, result in re.findall(
-                r"(?:Expected:|, and) (\w+\(.*?\)) gives (\[\[.*?\]\]|\[.*?\]|[\d.]*\d)", cell.source
-            ):
-                got = eval(call, solved)
-                np.testing.assert_allclose(
-                    got[0] if call.startswith("split") else got, ast.literal_eval(result)
-                )
-                checked += 1
-    assert checked == 21
+            definition, _, _ = cell.source.partition("ek.course")
+            exec(definition, namespace)
+
+    examples = []
+    for _, cell in questions:
+        examples += EXPECTED_OUTPUT.findall(cell.source)
+    assert len(examples) == 21
+
+    for call, expected in examples:
+        result = eval(call, namespace)
+        if call.startswith("split"):  # it gives two lists, and the pattern finds only the first
+            result = result[0]
+        np.testing.assert_allclose(result, ast.literal_eval(expected))
+
+
+def output_text(cell):
+    texts = []
+    for output in cell.outputs:
+        for mime_type, content in output.get("data", {}).items():
+            if "text" in mime_type:
+                texts.append(content)
+    return " ".join(texts)
 
 
 def test_every_notebook_keeps_its_tests_out_of_sight_and_shows_no_nan(root, course):
     assert {path.stem for path in root.glob("tests/claims/*.py")} == set(course)
     for name, cells in course.items():
-        for cell in (cell for cell in cells if cell.cell_type == "code"):
-            assert not any(isinstance(node, ast.Assert) for node in ast.walk(ast.parse(cell.source))), name
-            texts = [
-                text
-                for output in cell.outputs
-                for kind, text in output.get("data", {}).items()
-                if "text" in kind
-            ]
-            assert not re.search(r"\bnan\b", " ".join(texts), re.I), (name, cell.source)
+        code_cells = [cell for cell in cells if cell.cell_type == "code"]
+        for cell in code_cells:
+            nodes = ast.walk(ast.parse(cell.source))
+            assert not any(isinstance(node, ast.Assert) for node in nodes), name
+            assert not re.search(r"\bnan\b", output_text(cell), re.IGNORECASE), (name, cell.source)
 
 
 def test_the_papers_results_line_up_with_a_studys():
-    slopes = ek.course.paper(1).set_index(["feature", "period_s"])
-    assert slopes.loc["MYOP", 10][["slope", "rmse"]].tolist() == pytest.approx([(0.892 + 0.917) / 2, 11.37])
+    myop = ek.course.paper(1).set_index(["feature", "period_s"]).loc["MYOP", 10]
+    assert myop["slope"] == pytest.approx((0.892 + 0.917) / 2)
+    assert myop["rmse"] == pytest.approx(11.37)
     assert ek.course.paper(2).query("scheme == 'II' and motion == 'random'").pcc.item() == 0.77
 
 
 def test_an_appendix_keeps_a_users_names_as_text(trials):
     recs = [rec.replace(subject=f"<b>{rec.subject}", load_kg=1) for rec in trials]
-    page = ek.course.appendix(ek.studies.classify_loads(recs, progress=False))._repr_html_()
-    assert "&lt;b&gt;arm 1" in page and "<b>arm" not in page and "Table IV" in page
+    result = ek.studies.classify_loads(recs, progress=False)
+    page = ek.course.appendix(result)._repr_html_()
+    assert "&lt;b&gt;arm 1" in page
+    assert "<b>arm" not in page
+    assert "Table IV" in page
+
     with pytest.raises(ek.EmgError, match="result of a study"):
         ek.course.appendix(recs)

@@ -1,0 +1,140 @@
+"""The exercises of basics 3 and 4: windows and features, and activity and fatigue."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+import emgkit as ek
+
+from ..._utils.arrays import Array
+from ...features import FEATURES
+from ..answers import ALSO_RIGHT, RIGHT, Exercise, FunctionExercise, NumberExercise, Results
+from .common import FIVE_SAMPLES, FREQUENCIES_HZ, POWERS, TEN_SAMPLES
+
+_MEASURED_AND_ESTIMATED_ANGLES = [
+    ([0.0, 50, 100, 150], [10.0, 30, 130, 140]),
+    ([20.0, 90, 40], [60.0, 45, 80]),
+]
+
+
+def _wl(x: Array) -> Results:
+    steps = np.diff(x)
+    return {
+        RIGHT: np.abs(steps).sum(),
+        "Steps down cancel steps up. Take each step's absolute value.": steps.sum(),
+        "Take the absolute value of each step, before the sum.": abs(steps.sum()),
+        "That adds up the samples. Add up the steps between them, np.diff(x).": np.abs(x).sum(),
+        "That is the mean step. WL is their sum.": np.abs(steps).mean(),
+        "Take the steps first, and their absolute values after.": np.diff(np.abs(x)).sum(),
+    }
+
+
+def _wamp(x: Array, threshold: float) -> Results:
+    steps = np.diff(x)
+    return {
+        RIGHT: np.sum(np.abs(steps) >= threshold),
+        ALSO_RIGHT: np.sum(np.abs(steps) > threshold),  # authors differ on a step that equals the threshold
+        "Steps down count too. Take each step's absolute value.": np.sum(steps >= threshold),
+        "That counts large samples. Count large steps, np.diff(x).": np.sum(np.abs(x) >= threshold),
+        "That is their share. WAMP is their number.": np.mean(np.abs(steps) >= threshold),
+    }
+
+
+def _rmse(measured: Array, estimate: Array) -> Results:
+    errors = measured - estimate
+    return {
+        RIGHT: np.sqrt(np.mean(errors**2)),
+        "The square root is missing.": np.mean(errors**2),
+        "Take the mean of the squared errors, not their sum.": np.sqrt(np.sum(errors**2)),
+        "That is the mean absolute error. Square, average, and take the root last.": np.mean(abs(errors)),
+        "Square each error before the mean, or errors cancel.": abs(np.mean(errors)),
+    }
+
+
+def _pcc(measured: Array, estimate: Array) -> Results:
+    correlations = np.corrcoef(measured, estimate)
+    pcc = correlations[0, 1]
+    uncentred = measured @ estimate / np.sqrt((measured @ measured) * (estimate @ estimate))
+    covariance = np.cov(measured, estimate, ddof=0)[0, 1]
+    return {
+        RIGHT: pcc,
+        "Subtract each array's own mean first.": uncentred,
+        "That is a table of four correlations. Return the one at [0, 1].": correlations,
+        "That is R², which has lost the sign. Do not square it.": pcc**2,
+        "That is the covariance. Divide by both standard deviations.": covariance,
+        "The numerator must be a mean too, if the denominator uses np.std.": len(measured) * pcc,
+    }
+
+
+def _peak_to_peak(x: Array) -> Results:
+    return {
+        RIGHT: x.max() - x.min(),
+        "That is the peak alone. Subtract the lowest value from the highest.": np.abs(x).max(),
+        "The sign is reversed. Subtract the lowest value from the highest.": x.min() - x.max(),
+    }
+
+
+def _own_feature_hint(answer: Any) -> str | None:
+    """The answer is a function for the peak-to-peak range, or the name under which `add_feature` has added it."""
+    hint_for = FunctionExercise(_peak_to_peak, cases=[([3.0, 8, 5, 4],), ([-9.0, 1, 2, -4],)])
+    if callable(answer):
+        return hint_for(answer)
+    if isinstance(answer, str) and answer.upper() in FEATURES:
+        return hint_for(lambda x: ek.extract_features(x, answer, window=x.size).iloc[0, 0])
+    return "No feature has that name. Write @ek.add_feature above your function, and answer with its name."
+
+
+def _first_onset(level: Array, fs: float, threshold: float) -> Results:
+    first_above = np.flatnonzero(level > threshold)[0]
+    return {
+        RIGHT: first_above / fs,
+        "That is the sample's number. Divide it by fs for seconds.": first_above,
+        "That is the time of the peak. Find the first sample above the threshold.": np.argmax(level) / fs,
+        "The first sample is at 0 s, so do not add one.": (first_above + 1) / fs,
+    }
+
+
+def _mean_frequency(frequency: Array, power: Array) -> Results:
+    weighted_sum = np.sum(frequency * power)
+    return {
+        RIGHT: weighted_sum / power.sum(),
+        "Divide by the total power.": weighted_sum,
+        "Divide by the total power, not by the number of frequencies.": weighted_sum / len(frequency),
+        "Divide by the sum of the powers, not of the frequencies.": weighted_sum / frequency.sum(),
+        "Weight each frequency by its power.": frequency.mean(),
+    }
+
+
+def _fatigue_slope() -> Results:
+    """By how many hertz per minute does the median frequency change in the notebook's simulated hold?"""
+    rec = ek.simulate(period_s=60, cycles=1, range_deg=(90, 90), load_kg=3, fatigue=0.8, seed=4)
+    table = ek.spectral_features(ek.condition(rec.emg, rec.fs), rec.fs)
+    hz_per_second, _ = np.polyfit(table["time"], table["median_hz"], deg=1)
+    hz_per_minute = 60 * hz_per_second
+    return {
+        RIGHT: hz_per_minute,
+        "That is per second. Multiply by 60.": hz_per_minute / 60,
+        "The frequency falls, so the slope is negative.": -hz_per_minute,
+    }
+
+
+EXERCISES: dict[str, Exercise] = {
+    "wl": FunctionExercise(_wl, cases=[(FIVE_SAMPLES,), (TEN_SAMPLES,)]),
+    "wamp": FunctionExercise(_wamp, cases=[(TEN_SAMPLES, 3.0), (FIVE_SAMPLES, 2.0), (TEN_SAMPLES, 1.8)]),
+    "rmse": FunctionExercise(_rmse, cases=_MEASURED_AND_ESTIMATED_ANGLES),
+    "pcc": FunctionExercise(_pcc, cases=_MEASURED_AND_ESTIMATED_ANGLES),
+    "own-feature": _own_feature_hint,
+    "first-onset": FunctionExercise(
+        _first_onset, cases=[([1.0, 2, 1, 9, 12, 8, 1, 14], 10, 5), ([0.0, 7, 9, 1], 4, 3)]
+    ),
+    "mean-frequency": FunctionExercise(
+        _mean_frequency, cases=[(FREQUENCIES_HZ, POWERS), ([50.0, 100, 150], [1.0, 2, 5])]
+    ),
+    "fatigue-slope": NumberExercise(
+        _fatigue_slope,
+        "Fit np.polyfit(time, median_hz, 1) to ek.spectral_features with window_s=2. The slope comes first.",
+        relative_tolerance=0.45,  # so that the slope from windows of another length passes too
+    ),
+}
