@@ -1,25 +1,48 @@
-"""The site's sidebar. It is added to the README while building, since a code host would show it as litter."""
+"""The site's sidebar. It is added to the README while building, since a code host would show it as raw text."""
 
+import fnmatch
 import re
-from fnmatch import fnmatch
 
-# A page goes where it first matches, and pages that match alike go by name.
-COURSE = [f"notebooks/{name}" for name in ("00*", "basics/*", "[0-9]*", "solutions/*", "*")]
-REFERENCE = ["docs/reference/emgkit", "docs/reference/*"]
+COURSE_PATTERNS = [
+    "notebooks/00*",
+    "notebooks/basics/*",
+    "notebooks/[0-9]*",
+    "notebooks/solutions/*",
+    "notebooks/*",
+]
+REFERENCE_PATTERNS = ["docs/reference/emgkit", "docs/reference/*"]
+# The first cell of a row in the README's table of the manual, such as "| [Live](docs/live.md)".
+MANUAL_LINK = re.compile(r"\|\s*\[[^]]+\]\((docs/\w+)\.md\)")
 
 
-def _add(app, docname, source):
+def matching(pages, patterns):
+    """The pages in the order of the first pattern that each matches, and then by name."""
+    matches = []
+    for pattern in patterns:
+        matches += fnmatch.filter(sorted(pages), pattern)
+    return list(dict.fromkeys(matches))
+
+
+def toctree(caption, pages):
+    lines = ["```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```"]
+    return "\n\n" + "\n".join(lines) + "\n"
+
+
+def add_sidebar(app, docname, source):
+    """Sphinx passes the page's text in a list of one, so that it can be changed."""
     if docname != app.config.root_doc:
         return
-    manual = [*re.findall(r"\|\s*\[[^]]+\]\((docs/\w+)\.md\)", source[0]), "docs/*"]  # in the README's order
-    left, parts = sorted(app.env.found_docs), {"Course": [], "Manual": [], "Reference": []}
-    for caption, patterns in (("Course", COURSE), ("Reference", REFERENCE), ("Manual", manual)):
-        for pattern in patterns:
-            parts[caption] += [page for page in left if fnmatch(page, pattern)]
-            left = [page for page in left if page not in parts[caption]]
-    for caption, pages in parts.items():
-        source[0] += "\n".join(["\n\n```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```\n"])
+
+    pages = app.env.found_docs
+    course = matching(pages, COURSE_PATTERNS)
+    reference = matching(pages, REFERENCE_PATTERNS)
+    manual_patterns = [*MANUAL_LINK.findall(source[0]), "docs/*", "CONTRIBUTING"]
+    manual = matching(pages - set(reference), manual_patterns)
+
+    source[0] += toctree("Course", course)
+    source[0] += toctree("Manual", manual)
+    source[0] += toctree("Reference", reference)
 
 
 def setup(app):
-    app.connect("source-read", _add)
+    app.connect("source-read", add_sidebar)

@@ -4,19 +4,24 @@ from docutils import nodes
 from math_core import LatexError, LatexToMathML
 from sphinx.util import logging
 
-_CONVERTER = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)
+CONVERTER = LatexToMathML(allow_unreliable_rendering=True, fancy_error=False)
+LOGGER = logging.getLogger(__name__)
 
 
-def _visit(writer, node):
-    block = isinstance(node, nodes.math_block)
+def write_equation(writer, node):
+    latex = node.astext()
+    is_block = isinstance(node, nodes.math_block)
     try:
-        markup = _CONVERTER.convert_with_local_state(node.astext(), displaystyle=block)
+        mathml = CONVERTER.convert_with_local_state(latex, displaystyle=is_block)
     except LatexError as error:
-        logging.getLogger(__name__).warning("Cannot typeset %s: %s", node.astext(), error, location=node)
+        LOGGER.warning("Cannot typeset %s: %s", latex, error, location=node)
     else:
-        writer.body.append(f'<span class="equation">{markup}</span>' if block else markup)
-    raise nodes.SkipNode
+        writer.body.append(f'<span class="equation">{mathml}</span>' if is_block else mathml)
+    raise nodes.SkipNode  # or the LaTeX inside the node would be written too
 
 
 def setup(app):
-    app.add_html_math_renderer("mathml", (_visit, None), (_visit, None))
+    on_enter_and_leave = (write_equation, None)
+    app.add_html_math_renderer(
+        "mathml", inline_renderers=on_enter_and_leave, block_renderers=on_enter_and_leave
+    )
