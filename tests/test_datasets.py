@@ -10,8 +10,7 @@ import pytest
 from scipy.io import wavfile
 
 import emgkit as ek
-from emgkit.datasets import real_curls as download
-from emgkit.datasets import real_sets as others
+from emgkit.datasets import real_curls, real_sets
 
 
 def rms(rec, where=slice(None)):
@@ -138,11 +137,11 @@ def server(tmp_path, monkeypatch):
     files = dict(zip(("angle", "biceps"), MEMBERS.values(), strict=False))
     rows = [{"sha256": hashlib.sha256(d).hexdigest(), "bytes": len(d), "signal": s} for s, d in files.items()]
     pd.DataFrame(rows).assign(subject="s1", load_kg=2.0, trial=1).to_csv(tmp_path / "index.csv")
-    monkeypatch.setattr(download, "URL", f"http://127.0.0.1:{server.server_port}/curls.zip")
+    monkeypatch.setattr(real_curls, "URL", f"http://127.0.0.1:{server.server_port}/curls.zip")
     monkeypatch.setattr(
-        others, "ADDRESS", f"http://127.0.0.1:{server.server_port}/{{repo}}/{{commit}}/{{path}}"
+        real_sets, "URL_PATTERN", f"http://127.0.0.1:{server.server_port}/{{repo}}/{{commit}}/{{path}}"
     )
-    monkeypatch.setattr(download, "INDEX", tmp_path / "index.csv")
+    monkeypatch.setattr(real_curls, "INDEX", tmp_path / "index.csv")
     monkeypatch.setenv("EMGKIT_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("EMGKIT_OFFLINE")
@@ -232,8 +231,8 @@ def two_sets(server, tmp_path, monkeypatch):
         (name, "o/r", "0123", path, len(d), hashlib.sha256(d).hexdigest())
         for (name, path), d in files.items()
     ]
-    pd.DataFrame(rows, columns=pd.read_csv(others.SOURCES).columns).to_csv(tmp_path / "sources.csv")
-    monkeypatch.setattr(others, "SOURCES", tmp_path / "sources.csv")
+    pd.DataFrame(rows, columns=pd.read_csv(real_sets.INDEX).columns).to_csv(tmp_path / "sources.csv")
+    monkeypatch.setattr(real_sets, "INDEX", tmp_path / "sources.csv")
     server.files = {f"/o/r/0123/{path}": data for (_, path), data in files.items()}
     return server
 

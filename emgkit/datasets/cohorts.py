@@ -1,130 +1,113 @@
-"""Simulated cohorts that follow each paper's protocol, and the recordings that notebooks open on."""
+"""Simulated cohorts that follow each paper's protocol. A figure is the paper's, unless a comment says otherwise.
+
+The defaults of `simulate` are those of study 1: 8 cycles from 0 to 140 degrees, with 1 kg, at 1000 Hz.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
 
-from .._utils.console import print_safely
 from ..analysis.activity import envelope
-from ..errors import EmgError, check_choice, check_integer
+from ..errors import check_choice, check_integer
 from ..recording import Recording
-from . import lesson_signals
-from .real_curls import curls
-from .real_sets import efforts, knee
 from .simulator import simulate
 
+_SEEDS_PER_COHORT = 1000  # more than any cohort has recordings, so that each seed gives other trials
 
-def _periods(seeds: Iterator[int]) -> Iterator[Recording]:
-    for subject, period_s in product(range(1, 5), (2, 4, 8, 10)):
-        yield simulate(subject=subject, period_s=period_s, seed=next(seeds)).replace(trial=1)
+_STUDY_3_TRIAL_S = 20
+_STUDY_3_SPEED_DEG_PER_S = 45  # ours: the paper says only that the speed is constant
 
-
-def _motions(seeds: Iterator[int]) -> Iterator[Recording]:
-    # The paper gives no trial length and no load; these are 40 s with the 1 kg of study 1.
-    for subject, motion in product(range(1, 11), ("continuous", "random")):
-        rec = simulate(subject=subject, motion=motion, period_s=2, cycles=20, fs=2000, seed=next(seeds))
-        yield rec.replace(trial=1)
-
-
-def _loads(seeds: Iterator[int]) -> Iterator[Recording]:
-    for subject, load, target, trial in product((1, 2, 3), (1, 2, 4, 6), range(0, 151, 30), (1, 2, 3)):
-        cycles = round(450 / target) if target else 1  # one speed, about 45 degrees a second, for 20 s
-        moves = {"period_s": 20 / cycles, "cycles": cycles, "range_deg": (0, target)}
-        rec = simulate(subject=subject, load_kg=load, seed=next(seeds), **moves)  # type: ignore[arg-type]
-        name = f"arm {subject}, {load} kg, to {target}°, trial {trial}"
-        smoothed = envelope(rec.emg, rec.fs)
-        yield rec.replace(emg=smoothed, envelope=True, name=name, trial=trial, target_deg=target)
-
-
-def _lifts(seeds: Iterator[int]) -> Iterator[Recording]:
-    # The paper's amplifier adds an offset and 60 Hz hum, which its conditioning is there to remove.
-    for subject, target, trial in product(range(1, 5), (60, 90, 120), (1, 2, 3)):
-        lift = {"period_s": 4, "cycles": 1, "range_deg": (0, target), "hum_uv": 60, "mains_hz": 60}
-        rec = simulate(subject=subject, load_kg=2.27, seed=next(seeds), **lift)  # type: ignore[arg-type]
-        name = f"arm {subject}, to {target}°, lift {trial}"
-        yield rec.replace(emg=rec.emg + 400, name=name, trial=trial, target_deg=target)
+# The paper's conditioning removes an offset and 60 Hz hum. Their amplitudes are ours.
+_STUDY_4_OFFSET_UV = 400
+_STUDY_4_HUM_UV = 60
 
 
 def cohort(study: int, *, seed: int = 0) -> list[Recording]:
     """Simulate the recordings of a study's protocol.
 
-    study: 1, 2, 3 or 4.
-        1: 4 subjects x periods of 2, 4, 8 and 10 s, 8 cycles each.
-        2: 10 subjects x continuous and random motion.
-        3: 3 subjects x 4 loads x 6 target angles x 3 trials, as envelopes.
-        4: 4 subjects x 3 target angles x 3 lifts, with offset and hum.
-    seed: picks the trials, not the arms.
+    Parameters
+    ----------
+    study : int
+        The study's number:
 
-    Returns a list of simulated recordings.
+        1. 4 subjects x periods of 2, 4, 8 and 10 s, 8 cycles each.
+        2. 10 subjects x continuous and random motion.
+        3. 3 subjects x 4 loads x 6 target angles x 3 trials, as envelopes.
+        4. 4 subjects x 3 target angles x 3 lifts, with offset and hum.
+    seed : int
+        Picks the trials, not the arms.
 
+    Returns
+    -------
+    list of Recording
+        The simulated recordings.
+
+    See Also
+    --------
+    published : The paper's own results.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> len(ek.datasets.cohort(4))
     36
     """
-    protocols = {1: _periods, 2: _motions, 3: _loads, 4: _lifts}
+    protocols = {1: _study_1, 2: _study_2, 3: _study_3, 4: _study_4}
     check_choice("study", study, protocols)
-    first = 1000 * check_integer("seed", seed, least=0)
-    return list(protocols[study](iter(range(first, first + 1000))))
+    first_seed = _SEEDS_PER_COHORT * check_integer("seed", seed, least=0)
+    return list(protocols[study](first_seed))
 
 
-def _like_the_curls() -> list[Recording]:
-    trials = enumerate(product((1, 2), (1.25, 2, 2.5), (1, 2, 3)))
-    return [
-        simulate(
-            period_s=6, cycles=4, range_deg=(0, 150), fs=2000, subject=subject, load_kg=load, seed=seed
-        ).replace(name=f"arm {subject}, {load:g} kg, trial {trial}", trial=trial)
-        for seed, (subject, load, trial) in trials
-    ]
+def _study_1(first_seed: int) -> Iterator[Recording]:
+    subjects = (1, 2, 3, 4)
+    periods_s = (2, 4, 8, 10)
+    for seed, (subject, period_s) in enumerate(product(subjects, periods_s), first_seed):
+        yield simulate(subject=subject, period_s=period_s, seed=seed).replace(trial=1)
 
 
-def _like_the_knees() -> list[Recording]:
-    # The simulator has no leg. These arms share the knees' two traits: rests, and a spectrum that stays put.
-    moves = {
-        "period_s": 5,
-        "cycles": 4,
-        "range_deg": (0, 90),
-        "spectral_shift": 0,
-        "load_kg": 3,
-        "noise_uv": 2.5,
-    }
-    return [
-        simulate(subject=subject, **moves).replace(name=f"stand-in for knee {subject - 10}", trial=1)  # type: ignore[arg-type]
-        for subject in range(11, 21)
-    ]
+def _study_2(first_seed: int) -> Iterator[Recording]:
+    subjects = range(1, 11)
+    motions = ("continuous", "random")
+    for seed, (subject, motion) in enumerate(product(subjects, motions), first_seed):
+        # The paper gives no trial length and no load; these are 40 s with the 1 kg of study 1.
+        rec = simulate(subject=subject, motion=motion, period_s=2, cycles=20, fs=2000, seed=seed)
+        yield rec.replace(trial=1)
 
 
-_EXAMPLES = {
-    "curls": (curls, _like_the_curls, "curls", "dumbbell curls, by Jirui Fu (MIT licence)"),
-    "knee": (knee, _like_the_knees, "knees", "knee extensions, by Sanchez and Sotelo (UCI data set 278)"),
-    "efforts": (
-        efforts,
-        lesson_signals.efforts,
-        "efforts",
-        "biceps efforts, by Erin C. McKiernan and others (CC0)",
-    ),
-}
+def _study_3(first_seed: int) -> Iterator[Recording]:
+    subjects = (1, 2, 3)
+    loads_kg = (1, 2, 4, 6)
+    targets_deg = (0, 30, 60, 90, 120, 150)
+    trials = (1, 2, 3)
+    protocol = product(subjects, loads_kg, targets_deg, trials)
+    travel_deg = _STUDY_3_SPEED_DEG_PER_S * _STUDY_3_TRIAL_S
+    for seed, (subject, load_kg, target_deg, trial) in enumerate(protocol, first_seed):
+        cycles = round(travel_deg / (2 * target_deg)) if target_deg else 1
+        period_s = _STUDY_3_TRIAL_S / cycles
+        range_deg = (0, target_deg)
+        rec = simulate(
+            subject=subject, load_kg=load_kg, period_s=period_s, cycles=cycles, range_deg=range_deg, seed=seed
+        )
+        name = f"arm {subject}, {load_kg} kg, to {target_deg}°, trial {trial}"
+        smoothed = envelope(rec.emg, rec.fs)  # the paper's sensor rectifies and smooths
+        yield rec.replace(emg=smoothed, envelope=True, name=name, trial=trial, target_deg=target_deg)
 
 
-def examples(name: str = "curls") -> list[Recording]:
-    """Real recordings; where they cannot be had, simulated ones that resemble them. It prints which.
-
-    name: "curls", "knee" or "efforts", as the functions of those names give them.
-
-    Returns a list of recordings: 18 curls, 10 knees or 4 efforts. The stand-ins were made to look like the
-    real ones, so they are no evidence of anything that those show.
-
-    >>> import emgkit as ek
-    >>> len(ek.datasets.examples())  # doctest: +ELLIPSIS
-    REAL data...
-    18
-    """
-    check_choice("name", name, _EXAMPLES)
-    real, stand_ins, short, credit = _EXAMPLES[name]
-    try:
-        recs = real()
-    except EmgError as error:
-        print_safely(f"SIMULATED data stand in for the real {short}.\n{error}")
-        return stand_ins()
-    print_safely(f"REAL data: {len(recs)} recordings of {credit}.")
-    return recs
+def _study_4(first_seed: int) -> Iterator[Recording]:
+    subjects = (1, 2, 3, 4)
+    targets_deg = (60, 90, 120)
+    trials = (1, 2, 3)
+    for seed, (subject, target_deg, trial) in enumerate(product(subjects, targets_deg, trials), first_seed):
+        rec = simulate(
+            subject=subject,
+            load_kg=2.27,
+            period_s=4,  # ours: the paper does not say how long a lift takes
+            cycles=1,
+            range_deg=(0, target_deg),
+            hum_uv=_STUDY_4_HUM_UV,
+            mains_hz=60,
+            seed=seed,
+        )
+        name = f"arm {subject}, to {target_deg}°, lift {trial}"
+        yield rec.replace(emg=rec.emg + _STUDY_4_OFFSET_UV, name=name, trial=trial, target_deg=target_deg)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-import tempfile
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,14 +12,20 @@ import pandas as pd
 from .. import io
 from .._utils.gaps import fill_gaps
 from .._utils.parallel import reporter
-from .._utils.saving import write_file
 from ..errors import EmgError
 from ..recording import Recording
-from .downloads import fetch, obtain
+from .downloads import download, load_data_set
 
-ADDRESS = "https://raw.githubusercontent.com/{repo}/{commit}/{path}"
-SOURCES = Path(__file__).parent / "tables" / "sources.csv"
-_EFFORTS = {
+URL_PATTERN = "https://raw.githubusercontent.com/{repo}/{commit}/{path}"
+INDEX = Path(__file__).parent / "tables" / "sources.csv"  # each file's address, length and hash
+
+# In the knees' files the channels' names differ, but their order does not.
+_VASTUS_MEDIALIS_CHANNEL = 2
+_GONIOMETER_CHANNEL = 4
+_KNEE_HZ = 1000  # one file omits it
+_STRAIGHT_KNEE_DEG = 100  # the angle is this minus the flexion, so that it rises as the muscle shortens
+
+_EFFORT_MOTIONS = {
     "S10_EMG_bicep_intermittent": "three bursts",
     "S10_EMG_bicep_recruitment": "rising effort",
     "S10_EMG_bicep_sustainedMax": "fading maximum",
@@ -28,102 +33,144 @@ _EFFORTS = {
 }
 
 
-def _sound(path: Path, source: dict[str, Any]) -> bool:
-    try:
-        return (
-            path.stat().st_size == source["bytes"]
-            and hashlib.sha256(path.read_bytes()).hexdigest() == source["sha256"]
-        )
-    except OSError:
-        return False
-
-
-def _files(name: str, what: str, progress: bool) -> list[Path]:
-    """The checked files of one set, in the order of `SOURCES`."""
-    table = pd.read_csv(SOURCES, dtype={"commit": str})
-    rows: list[Any] = table[table["set"] == name].to_dict("records")
-    sources = {PurePosixPath(row["path"]).name: row for row in rows}
-
-    def find(folder: Path) -> list[Path]:
-        places = {file: (folder / name / file, folder / file) for file in sources}
-        found = {file: [p for p in paths if _sound(p, sources[file])] for file, paths in places.items()}
-        if missing := [file for file, paths in found.items() if not paths]:
-            raise EmgError(
-                f"{len(missing)} of the {len(sources)} files, such as {name}/{missing[0]}, are absent or altered"
-            )
-        return [paths[0] for paths in found.values()]
-
-    def download(cache: Path) -> None:
-        with (
-            tempfile.TemporaryDirectory() as scratch,
-            reporter(progress, len(sources), "Downloading") as report,
-        ):
-            for done, (file, source) in enumerate(sources.items(), 1):
-                if not _sound(
-                    cache / name / file, source
-                ):  # an interrupted download goes on where it stopped
-                    fetch(ADDRESS.format(**source), draft := Path(scratch) / file, False)
-                    if not _sound(draft, source):
-                        raise EmgError(f"{file} arrived altered")
-                    (cache / name).mkdir(exist_ok=True)
-                    write_file(cache / name / file, draft.read_bytes(), overwrite=True)
-                report(done, len(sources))
-
-    by_hand = f"{ADDRESS.format(**rows[0])} and the set's other {len(rows) - 1} files"
-    return obtain(what, by_hand, given=find, cached=find, download=download)
-
-
 def knee(*, progress: bool = True) -> list[Recording]:
-    """10 real recordings of the vastus medialis, at 1000 Hz in mV: ten healthy, seated people straighten a knee.
-
-    `angle` is 100 degrees minus the knee's flexion, so it rises as the muscle shortens, as the elbow's does.
-    The goniometers' zeros differ by tens of degrees between people: trust the PCC, not the RMSE.
+    """Give 10 real recordings of the vastus medialis: ten healthy, seated people straighten a knee.
 
     Recorded by Sanchez and Sotelo (UCI data set 278; CC BY 4.0, as others report). The first call downloads
-    7 MB; `EMGKIT_DATA`, `EMGKIT_CACHE` and `EMGKIT_OFFLINE` work as for `curls`.
+    7 MB. ``EMGKIT_DATA``, ``EMGKIT_CACHE`` and ``EMGKIT_OFFLINE`` work as for `curls`.
 
-    progress: whether to show a bar while downloading.
+    Parameters
+    ----------
+    progress : bool
+        Whether to show a bar while downloading.
 
-    Returns a list of recordings.
+    Returns
+    -------
+    list of Recording
+        At 1000 Hz, in mV. The ``angle`` is 100 degrees minus the knee's flexion, so it rises as the muscle
+        shortens, as the elbow's does. The goniometers' zeros differ by tens of degrees between people: trust
+        the PCC, not the RMSE.
 
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.datasets.knee()[0].subject
     'N01'
     """
     recs = []
-    for path in _files("knee", "The knee recordings", progress):
-        # The channels' names differ from file to file, but their order does not. One file omits the rate.
-        source = io.load(path)
-        rec = io.to_recording(
-            source, emg=source.channels[2].name, angle=source.channels[4].name, fs=1000, envelope=False
-        )
-        angle = fill_gaps(np.asarray(rec.angle))  # in two files it ends a sample early
-        subject = f"N{int(path.stem.removesuffix('Nsen')):02}"
-        flexion = angle * np.sign(angle.mean())  # the sign is that of the goniometer's mounting
-        recs.append(rec.replace(angle=100 - flexion, name=f"knee {subject}", subject=subject, trial=1))
+    for path in _checked_paths("knee", "The knee recordings", progress):
+        loaded = io.load(path)
+        emg_name = loaded.channels[_VASTUS_MEDIALIS_CHANNEL].name
+        angle_name = loaded.channels[_GONIOMETER_CHANNEL].name
+        rec = io.to_recording(loaded, emg=emg_name, angle=angle_name, fs=_KNEE_HZ, envelope=False)
+
+        goniometer_deg = fill_gaps(np.asarray(rec.angle))  # in two files it ends a sample early
+        flexion_deg = goniometer_deg * np.sign(
+            goniometer_deg.mean()
+        )  # its sign depends on how it was mounted
+        angle = _STRAIGHT_KNEE_DEG - flexion_deg
+
+        number = int(path.stem.removesuffix("Nsen"))
+        subject = f"N{number:02}"
+        recs.append(rec.replace(angle=angle, name=f"knee {subject}", subject=subject, trial=1))
     return recs
 
 
 def efforts(*, progress: bool = True) -> list[Recording]:
-    """4 real recordings of the biceps from a classroom, with no angle, in counts: the gain is not stated.
+    """Give 4 real recordings of the biceps from a classroom, with no angle, in counts: the gain is not stated.
 
-    In order: three bursts, a rising effort, and a maximal effort that fades (subject s10, 44,100 Hz); and a
-    hold from 11 to 44 s (subject s8, 10,000 Hz).
+    Recorded by Erin C. McKiernan and others (CC0, doi:10.5281/zenodo.4554420). The first call downloads 7 MB.
+    ``EMGKIT_DATA``, ``EMGKIT_CACHE`` and ``EMGKIT_OFFLINE`` work as for `curls`.
 
-    Recorded by Erin C. McKiernan and others (CC0, doi:10.5281/zenodo.4554420). The first call downloads
-    7 MB; `EMGKIT_DATA`, `EMGKIT_CACHE` and `EMGKIT_OFFLINE` work as for `curls`.
+    Parameters
+    ----------
+    progress : bool
+        Whether to show a bar while downloading.
 
-    progress: whether to show a bar while downloading.
+    Returns
+    -------
+    list of Recording
+        In order: three bursts, a rising effort, and a maximal effort that fades (subject s10, 44,100 Hz); and
+        a hold from 11 to 44 s (subject s8, 10,000 Hz).
 
-    Returns a list of recordings.
-
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.datasets.efforts()[0].motion
     'three bursts'
     """
     recs = []
-    for path in _files("efforts", "The classroom's efforts", progress):
-        source, subject, motion = io.load(path), path.stem.partition("_")[0].lower(), _EFFORTS[path.stem]
-        rec = io.to_recording(source, emg=source.channels[0].name, envelope=False)
+    for path in _checked_paths("efforts", "The classroom's efforts", progress):
+        loaded = io.load(path)
+        rec = io.to_recording(loaded, emg=loaded.channels[0].name, envelope=False)
+
+        subject = path.stem.split("_")[0].lower()
+        motion = _EFFORT_MOTIONS[path.stem]
         recs.append(rec.replace(name=f"biceps {subject}, {motion}", subject=subject, motion=motion))
     return recs
+
+
+@dataclass(frozen=True)
+class _IndexedFile:
+    name: str
+    url: str
+    byte_count: int
+    sha256: str
+
+    def is_intact_at(self, path: Path) -> bool:
+        try:
+            if path.stat().st_size != self.byte_count:
+                return False
+            return hashlib.sha256(path.read_bytes()).hexdigest() == self.sha256
+        except OSError:
+            return False
+
+    def checked_content(self, downloaded: Path) -> bytes:
+        if not self.is_intact_at(downloaded):
+            raise EmgError(f"{self.name} arrived altered")
+        return downloaded.read_bytes()
+
+
+def _checked_paths(set_name: str, title: str, progress: bool) -> list[Path]:
+    """Where the intact files of one set are, in the order of the index. They are downloaded if need be."""
+    index = pd.read_csv(INDEX, dtype={"commit": str})
+    files = []
+    for _, row in index[index["set"] == set_name].iterrows():
+        name = PurePosixPath(row["path"]).name
+        files.append(_IndexedFile(name, URL_PATTERN.format(**row), row["bytes"], row["sha256"]))
+
+    return load_data_set(
+        title,
+        f"{files[0].url} and the set's other {len(files) - 1} files",
+        read_folder=lambda folder: _find_files(files, folder, set_name),
+        read_cache=lambda cache: _find_files(files, cache, set_name),
+        fill_cache=lambda cache: _download_files(files, cache / set_name, progress),
+    )
+
+
+def _find_files(files: list[_IndexedFile], folder: Path, set_name: str) -> list[Path]:
+    """Each file may lie in a subfolder that is named after its set, or in the folder itself."""
+    found = []
+    missing = []
+    for file in files:
+        if file.is_intact_at(folder / set_name / file.name):
+            found.append(folder / set_name / file.name)
+        elif file.is_intact_at(folder / file.name):
+            found.append(folder / file.name)
+        else:
+            missing.append(file.name)
+
+    if missing:
+        raise EmgError(
+            f"{len(missing)} of the {len(files)} files, such as {set_name}/{missing[0]}, are absent or altered"
+        )
+    return found
+
+
+def _download_files(files: list[_IndexedFile], folder: Path, progress: bool) -> None:
+    with reporter(progress, len(files), "Downloading") as report:
+        for done, file in enumerate(files, 1):
+            target = folder / file.name
+            if not file.is_intact_at(target):  # an interrupted download goes on where it stopped
+                download(file.url, target, file.checked_content, progress=False)
+            report(done, len(files))
