@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -22,92 +22,15 @@ from ..models.validation import TRAINING_SHARE, fit_and_predict, groups, score_r
 from ..recording import Recording, as_recordings, origin_of, require_field
 from .result import Result
 
-NETWORK, DIRECT, MEAN = "network", "training-free", "the mean angle"
-Split = tuple[list[Recording], list[Recording]]
+# The models, as the table names them: the paper's, and our two baselines.
+NETWORK = "network"
+DIRECT = "training-free"
+MEAN = "the mean angle"
 
+_SCHEMES = ("I", "pooled", "II", "shuffled")  # I and II are the paper's
+_METRICS = ["rmse", "pcc"]  # those of its Tables I and II
 
-@dataclass(frozen=True, eq=False, repr=False)
-class NetworkStudy(Result):
-    """table: a row per scheme, test recording and model.
-
-    estimates, curves: for each row, its `Estimate` and the training curve of its fold's network.
-    """
-
-    estimates: list[Estimate]
-    curves: list[Array]
-
-    def summary(self, model: str = NETWORK) -> pd.DataFrame:
-        """The paper's Tables I and II, for "network", "training-free" or "the mean angle"."""
-        check_choice("model", model, (NETWORK, DIRECT, MEAN))
-        long = self.table[self.table["model"] == model].melt(["scheme", "motion"], ["rmse", "pcc"], "metric")
-        table = long.groupby(["scheme", "motion", "metric"])["value"].agg(
-            ["mean", "std", "median", "min", "max"]
-        )
-        return self._labelled(table.rename(columns={"std": "sd"}), model)
-
-    def t_tests(self) -> pd.DataFrame:
-        """Paired t-tests on the network's subject means: between motions, and between schemes."""
-        rows, found = self.table[self.table["model"] == NETWORK], []
-        for metric in ("rmse", "pcc"):
-            means = rows.pivot_table(metric, "subject", ["scheme", "motion"])
-            for a, b in combinations(means.columns, 2):
-                pairs = means[[a, b]].dropna()
-                if (a[0] == b[0] or a[1] == b[1]) and len(pairs) > 1:
-                    t, p = stats.ttest_rel(pairs[a], pairs[b])
-                    found.append(
-                        (metric, ", ".join(a), ", ".join(b), len(pairs), (pairs[a] - pairs[b]).mean(), t, p)
-                    )
-        if not found:
-            raise EmgError("A paired t-test needs a second subject, with two motions or two schemes each.")
-        columns = ["metric", "first", "second", "subjects", "difference", "t", "p"]
-        return self._labelled(pd.DataFrame(found, columns=columns), "t-tests")
-
-
-def _splits(scheme: str, recs: list[Recording], gap_s: float) -> Iterator[Split]:
-    subjects = [[recs[p] for p in own] for own in groups(rec.subject for rec in recs).values()]
-    if scheme in ("I", "pooled"):
-        for own in subjects if scheme == "I" else [recs]:
-            early, late = zip(*(split_in_time(rec, gap_s) for rec in own), strict=True)
-            yield list(early), list(late)
-    elif scheme == "shuffled":
-        yield from ((own, own) for own in subjects)
-    else:
-        require_field(recs, "subject", "Scheme II")
-        if len(subjects) < 2:
-            raise EmgError("Scheme II needs a second subject; these recordings have one.")
-        # Seven train and three are held out, in rotation, until each subject has been tested once.
-        held = max(1, round((1 - TRAINING_SHARE) * len(subjects)))
-        for first in range(0, len(subjects), held):
-            train = (subjects[first:] + subjects[:first])[held:]
-            yield (
-                [rec for own in train for rec in own],
-                [rec for own in subjects[first : first + held] for rec in own],
-            )
-
-
-def _shuffled(net: TimeDelayNet, recs: list[Recording]) -> list[Estimate]:
-    """The mistake, made on purpose: test windows are drawn from between the training windows."""
-    rng = np.random.default_rng(net._seed)
-    drawn = [rng.random(net._windows(rec)[1].angle.size) < TRAINING_SHARE for rec in recs]
-    estimates = list(map(net._fit(recs, np.concatenate(drawn)).predict, recs))
-    for est, trained in zip(estimates, drawn, strict=True):
-        est.angle[trained] = np.nan
-    return estimates
-
-
-def _fold(
-    net: TimeDelayNet, scheme: str, train: list[Recording], test: list[Recording]
-) -> tuple[dict[str, list[Estimate]], Array]:
-    net = copy.deepcopy(net)
-    if scheme == "shuffled":
-        return {NETWORK: _shuffled(net, train)}, net.training_curve
-    direct = {"feature": "MAV" if any(map(is_envelope, train)) else "SSC"}
-    estimates = {
-        NETWORK: list(map(net.fit(train).predict, test)),
-        DIRECT: fit_and_predict(direct, train, test),
-        MEAN: fit_and_predict("mean", train, test),
-    }
-    return estimates, net.training_curve
+Split = tuple[list[Recording], list[Recording]]  # the training and the test recordings
 
 
 def time_delay(
@@ -117,45 +40,249 @@ def time_delay(
     progress: Progress = True,
     **network: Any,
 ) -> NetworkStudy:
-    """Study 2: train and test the network for each kind of `motion`, beside two baselines.
+    """Study 2: train and test the network for each kind of ``motion``, beside two baselines.
 
-    recs: one recording or several, each with a measured angle.
-    schemes: "I" trains on the first 70% of each subject's recordings and tests on the rest, after a gap as
-        long as the delay line. "pooled" makes the same cut, but trains one network for all the subjects. "II"
-        tests on unseen subjects. "shuffled" splits windows at random: it leaks, and is there only to show by how
-        much.
-    progress: whether to show a bar, or a function of (done, total) to call instead.
-    network: options of `TimeDelayNet`.
+    Parameters
+    ----------
+    recs : Recording or iterable of Recording
+        Each needs a measured angle.
+    schemes : str or iterable of str
+        How to split the recordings:
 
-    Returns a result with a `table` of scores (RMSE in degrees), `summary()`, `t_tests()`, the `estimates` and
-    the training `curves`.
+        - "I" trains on the first 70% of each subject's recordings and tests on the rest, after a gap as long
+          as the delay line.
+        - "pooled" makes the same cut, but trains one network for all the subjects.
+        - "II" tests on unseen subjects.
+        - "shuffled" splits windows at random. It leaks, and is there only to show by how much.
+    progress : bool or callable
+        Whether to show a bar, or a function of (done, total) to call instead.
+    **network
+        Options of `TimeDelayNet`.
 
+    Returns
+    -------
+    NetworkStudy
+        With a ``table`` of scores (RMSE in degrees), ``summary()``, ``t_tests()``, the ``estimates`` and the
+        training ``curves``.
+
+    See Also
+    --------
+    emgkit.TimeDelayNet : The network itself.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> len(ek.studies.time_delay(ek.simulate(), schemes="I", epochs=10).table)
     3
     """
-    recs, net = as_recordings(recs), TimeDelayNet(**network)
+    recs = as_recordings(recs)
+    net = TimeDelayNet(**network)
     require_field(recs, "angle", "time_delay")
-    origin_of(recs)
-    gap_s, jobs, motions, skipped = (net._delays + 1) * net._settings.window_ms / 1000, [], [], {}
-    for scheme in [schemes] if isinstance(schemes, str) else schemes:
-        check_choice("scheme", scheme, ("I", "pooled", "II", "shuffled"))
+    origin_of(recs)  # refuses a mix of real and simulated
+    if isinstance(schemes, str):
+        schemes = [schemes]
+
+    # 1. For each scheme and each kind of motion, split the recordings into training and test data.
+    delay_line_s = (net._delays + 1) * net._settings.window_ms / 1000
+    runs, skipped = _plan_runs(recs, schemes, gap_s=delay_line_s)
+
+    # 2. Train a network on each split, and estimate the angle of its test data.
+    jobs = [(net, run) for run in runs]
+    outcomes = run_jobs(_train_and_test, jobs, progress=progress, label="Folds")
+
+    # 3. Score each estimate.
+    rows = []
+    estimates = []
+    curves = []
+    for run, (estimates_by_model, curve) in zip(runs, outcomes, strict=True):
+        for model, model_estimates in estimates_by_model.items():
+            labels = {"scheme": run.scheme, "motion": run.motion, "model": model}
+            rows += [labels | scores for scores in score_rows(model_estimates)]
+            estimates += model_estimates
+            curves += [curve] * len(model_estimates)
+    return NetworkStudy(pd.DataFrame(rows), estimates, curves, skipped=skipped)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One network to train and test."""
+
+    scheme: str
+    motion: str
+    train: list[Recording]
+    test: list[Recording]
+
+
+def _plan_runs(
+    recs: list[Recording], schemes: Iterable[str], gap_s: float
+) -> tuple[list[_Run], dict[str, str]]:
+    """The runs that these recordings allow, and why the others are skipped."""
+    runs = []
+    skipped = {}
+    for scheme in schemes:
+        check_choice("scheme", scheme, _SCHEMES)
         for motion, positions in groups(rec.motion or "any" for rec in recs).items():
+            motion_recs = [recs[position] for position in positions]
             try:
-                splits = list(_splits(scheme, [recs[p] for p in positions], gap_s))
+                splits = _splits(scheme, motion_recs, gap_s)
             except EmgError as error:
                 skipped[f"scheme {scheme}, {motion} motion"] = str(error)
                 continue
-            jobs += [(net, scheme, *split) for split in splits]
-            motions += [{"scheme": scheme, "motion": motion}] * len(splits)
-    if not jobs:
-        raise EmgError(" ".join(dict.fromkeys(skipped.values())) or "No scheme is chosen; give 'I' or 'II'.")
-    rows, estimates, curves = [], [], []
-    for labels, (by_model, curve) in zip(
-        motions, run_jobs(_fold, jobs, progress=progress, label="Folds"), strict=True
-    ):
-        for model, tested in by_model.items():
-            rows += [labels | {"model": model} | row for row in score_rows(tested)]
-            estimates += tested
-            curves += [curve] * len(tested)
-    return NetworkStudy(pd.DataFrame(rows), estimates, curves, skipped=skipped)
+            runs += [_Run(scheme, str(motion), train, test) for train, test in splits]
+
+    if not runs:
+        distinct_reasons = dict.fromkeys(skipped.values())
+        raise EmgError(" ".join(distinct_reasons) or "No scheme is chosen; give 'I' or 'II'.")
+    return runs, skipped
+
+
+def _splits(scheme: str, recs: list[Recording], gap_s: float) -> list[Split]:
+    by_subject = []
+    for positions in groups(rec.subject for rec in recs).values():
+        by_subject.append([recs[position] for position in positions])
+
+    if scheme == "I":
+        return [_split_each_in_time(subject_recs, gap_s) for subject_recs in by_subject]
+    if scheme == "pooled":
+        return [_split_each_in_time(recs, gap_s)]
+    if scheme == "shuffled":  # their windows are split later
+        return [(subject_recs, subject_recs) for subject_recs in by_subject]
+    require_field(recs, "subject", "Scheme II")
+    return _hold_out_subjects(by_subject)
+
+
+def _split_each_in_time(recs: list[Recording], gap_s: float) -> Split:
+    parts = [split_in_time(rec, gap_s) for rec in recs]
+    train = [early for early, _ in parts]
+    test = [late for _, late in parts]
+    return train, test
+
+
+def _hold_out_subjects(by_subject: list[list[Recording]]) -> list[Split]:
+    """Of ten subjects, seven train and three are held out, in rotation, until each has been tested once."""
+    if len(by_subject) < 2:
+        raise EmgError("Scheme II needs a second subject; these recordings have one.")
+    held_out_count = max(1, round((1 - TRAINING_SHARE) * len(by_subject)))
+
+    splits = []
+    for first in range(0, len(by_subject), held_out_count):
+        rotated = by_subject[first:] + by_subject[:first]
+        train = chain.from_iterable(rotated[held_out_count:])
+        test = chain.from_iterable(by_subject[first : first + held_out_count])  # fewer, in the last split
+        splits.append((list(train), list(test)))
+    return splits
+
+
+def _train_and_test(net: TimeDelayNet, run: _Run) -> tuple[dict[str, list[Estimate]], Array]:
+    """Each model's estimates of the test recordings, and the network's training curve."""
+    net = copy.deepcopy(net)
+    if run.scheme == "shuffled":
+        estimates = _train_and_test_shuffled(net, run.train)
+        return {NETWORK: estimates}, net.training_curve
+
+    net.fit(run.train)
+    direct_feature = "MAV" if any(is_envelope(rec) for rec in run.train) else "SSC"
+    estimates_by_model = {
+        NETWORK: [net.predict(rec) for rec in run.test],
+        DIRECT: fit_and_predict({"feature": direct_feature}, run.train, run.test),
+        MEAN: fit_and_predict("mean", run.train, run.test),
+    }
+    return estimates_by_model, net.training_curve
+
+
+def _train_and_test_shuffled(net: TimeDelayNet, recs: list[Recording]) -> list[Estimate]:
+    """The mistake, made on purpose: test windows are drawn from between the training windows."""
+    rng = np.random.default_rng(net._seed)
+    training_masks = []
+    for rec in recs:
+        delay_lines, _ = net._windows(rec)
+        training_masks.append(rng.random(len(delay_lines)) < TRAINING_SHARE)
+    net._fit(recs, np.concatenate(training_masks))
+
+    estimates = [net.predict(rec) for rec in recs]
+    for est, trained_on in zip(estimates, training_masks, strict=True):
+        est.angle[trained_on] = np.nan  # so that only the other windows are scored
+    return estimates
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NetworkStudy(Result):
+    """The result of study 2.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per scheme, test recording and model.
+    estimates : list of Estimate
+        The estimate behind each row.
+    curves : list of ndarray
+        For each row, the training curve of its fold's network.
+    skipped : dict
+        What could not be run, and what it lacks.
+    """
+
+    estimates: list[Estimate]
+    curves: list[Array]
+
+    def summary(self, model: str = NETWORK) -> pd.DataFrame:
+        """Summarise a model's scores, as the paper's Tables I and II do.
+
+        Parameters
+        ----------
+        model : str
+            "network", "training-free" or "the mean angle".
+
+        Returns
+        -------
+        DataFrame
+            A row per scheme, motion and metric, with the mean, SD, median, minimum and maximum.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> study = ek.studies.time_delay(ek.simulate(cycles=3), schemes="I", epochs=10)
+        >>> study.summary().columns.tolist()
+        ['mean', 'sd', 'median', 'min', 'max']
+        """
+        check_choice("model", model, (NETWORK, DIRECT, MEAN))
+        rows = self.table[self.table["model"] == model]
+        row_per_score = rows.melt(id_vars=["scheme", "motion"], value_vars=_METRICS, var_name="metric")
+        scores = row_per_score.groupby(["scheme", "motion", "metric"])["value"]
+        table = scores.agg(mean="mean", sd="std", median="median", min="min", max="max")
+        return self._labelled(table, model)
+
+    def t_tests(self) -> pd.DataFrame:
+        """Run paired t-tests on the network's subject means: between motions, and between schemes.
+
+        Returns
+        -------
+        DataFrame
+            A row per metric and comparison, with the number of subjects, the mean difference, t and p.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(cycles=3, subject=subject) for subject in (1, 2)]
+        >>> ek.studies.time_delay(recs, epochs=10, progress=False).t_tests()["metric"].tolist()
+        ['rmse', 'pcc']
+        """
+        rows = self.table[self.table["model"] == NETWORK]
+        tests = []
+        for metric in _METRICS:
+            means = rows.pivot_table(metric, index="subject", columns=["scheme", "motion"])
+            for first, second in combinations(means.columns, 2):
+                first_scheme, first_motion = first
+                second_scheme, second_motion = second
+                differ_in_both = first_scheme != second_scheme and first_motion != second_motion
+                pairs = means[[first, second]].dropna()
+                if differ_in_both or len(pairs) < 2:
+                    continue
+
+                t, p = stats.ttest_rel(pairs[first], pairs[second])
+                difference = (pairs[first] - pairs[second]).mean()
+                tests.append((metric, ", ".join(first), ", ".join(second), len(pairs), difference, t, p))
+
+        if not tests:
+            raise EmgError("A paired t-test needs a second subject, with two motions or two schemes each.")
+        columns = ["metric", "first", "second", "subjects", "difference", "t", "p"]
+        return self._labelled(pd.DataFrame(tests, columns=columns), "t-tests")

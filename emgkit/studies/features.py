@@ -8,109 +8,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
+from .._utils.arrays import Array, Indices
 from .._utils.parallel import Progress, run_jobs
-from ..analysis.checks import envelope_warning, warn_of_assumptions
+from ..analysis.checks import warn_of_assumptions
 from ..analysis.cycles import phase_slices
 from ..analysis.scores import score_rows
-from ..errors import EmgError, check_choice, warn
+from ..errors import EmgError, check_choice
 from ..estimate import Estimate
 from ..features import STUDY_1_FEATURES, look_up, look_up_all
 from ..models.cache import CachedRecording, Choice
 from ..recording import Recording, as_recordings, origin_of, require_field
 from ..settings import Settings, as_settings, check_threshold
-from .anova import repeated_measures
+from .anova import one_way, repeated_measures
+from .checks import warn_of_unsuited_features
 from .compensation import compensated
 from .result import Result
 
-_WHOLE, _HALF = ("pcc", "rmse"), ("distance", "r2", "slope")
-_HALVES = ("flexion", "extension")
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class FeatureComparison(Result):
-    """table: a row per feature and cycle; its `slope` is the mean of the two halves'.
-
-    estimates: by (position of the recording, feature).
-    """
-
-    estimates: dict[tuple[int, str], Estimate]
-
-    def summary(self, metric: str = "rmse") -> pd.DataFrame:
-        """Means by feature and period: "pcc", "rmse", or for each half "distance", "r2", "slope"."""
-        check_choice("metric", metric, _WHOLE + _HALF)
-
-        def means(column: str) -> pd.DataFrame:
-            table = self.table.pivot_table(column, "feature", "period_s", sort=False, dropna=False)
-            return table.sort_index(axis=1, ascending=False).rename(columns="{:g} s".format)
-
-        halves = {half: means(f"{half}_{metric}") for half in _HALVES if metric in _HALF}
-        return self._labelled(pd.concat(halves, axis=1) if halves else means(metric), metric)
-
-    def anova(self, column: str = "rmse", *, repeated: bool = False) -> pd.DataFrame:
-        """One-way ANOVAs across periods of a column of `table`, for each feature.
-
-        "cycles" is the paper's test, which counts every cycle as a sample, though one subject's cycles are not
-        independent. "subject means" fixes that, but treats each period as other people's. `repeated=True`
-        adds the repeated-measures test, which is the right one where the same people do every period, with and
-        without Greenhouse and Geisser's correction. A test that lacks a second subject is NaN.
-        """
-        check_choice("column", column, list(self.table.loc[:, "pcc":]))
-        if self.table["period_s"].nunique() < 2:
-            raise EmgError("An ANOVA across periods needs a second period; these recordings have one.")
-
-        def test(rows: pd.DataFrame) -> list[float]:
-            groups = [group[column] for _, group in rows.dropna(subset=column).groupby("period_s")]
-            return list(stats.f_oneway(*groups)) if 1 < len(groups) < sum(map(len, groups)) else [np.nan] * 2
-
-        found = {
-            feature: test(rows)
-            + test(rows.groupby(["period_s", "subject"], dropna=False)[column].mean().reset_index())
-            + repeated_measures(
-                rows.groupby(["subject", "period_s"])[column].mean().unstack().to_numpy(float)
-            )
-            for feature, rows in self.table.groupby("feature", sort=False)
-        }
-        names = ["F, cycles", "p, cycles", "F, subject means", "p, subject means"]
-        names += ["F, repeated", "p, repeated", "p, Greenhouse-Geisser"]
-        return self._labelled(pd.DataFrame(found, names).T[names if repeated else names[:4]], column)
-
-
-def _one(
-    rec: Recording, choices: list[Choice], settings: Settings, compensate: bool
-) -> tuple[pd.DataFrame, list[Estimate], list[str], bool]:
-    cached = CachedRecording(rec, settings)
-    ends = cached.window_ends(settings)
-    angles = cached.angle_rows(cached.feature_rows(choices, settings), choices, settings)
-    moved = compensated(cached, settings, angles) if compensate else angles
-    angles, declined = (angles, True) if moved is None else (moved, False)
-    estimates = [
-        Estimate(
-            rec, ends, angle, f"smoothed {f.name}", replace(settings, feature=f.name, threshold=t).options
-        )
-        for (f, t), angle in zip(choices, angles, strict=True)
-    ]
-    measured, cycles, seconds = np.asarray(estimates[0].measured), dict[int, dict[str, Any]](), []
-    for number, phase, part in phase_slices(measured):
-        scored = score_rows(measured[part], angles[:, part])
-        columns = cycles.setdefault(number, {"feature": [f.name for f, _ in choices], "cycle": number})
-        if phase == "cycle":
-            columns |= {metric: scored[metric] for metric in _WHOLE}
-            seconds.append(np.ptp(ends[part]) / rec.fs)
-        else:
-            columns |= {f"{phase}_{metric}": scored[metric] for metric in _HALF}
-    if not cycles:
-        return pd.DataFrame(), estimates, [], declined
-    period_s = rec.period_s or float(f"{np.median(seconds):.{1 if np.median(seconds) < 10 else 2}g}")
-    labels = {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "period_s": period_s}
-    cautions = [caution for feature, _ in choices if (caution := envelope_warning(cached.rec, feature))]
-    return (
-        pd.concat([pd.DataFrame(labels | columns) for columns in cycles.values()]),
-        estimates,
-        cautions,
-        declined,
-    )
+_CYCLE_METRICS = ("pcc", "rmse")  # the paper's Figure 3
+_HALF_CYCLE_METRICS = ("distance", "r2", "slope")  # its Tables 1 to 3
+_NO_CYCLE = "The measured angle has no full cycle: it must rise and fall by at least 10 degrees."
 
 
 def compare_features(
@@ -124,18 +41,34 @@ def compare_features(
 ) -> FeatureComparison:
     """Study 1: score each feature in each cycle, and regress estimate on measured angle in each half cycle.
 
-    recs: one recording or several, each with a measured angle. One without `period_s` is grouped by its
-        measured cycle length, rounded.
-    features: their names; by default the paper's twelve.
-    thresholds: by feature, where not the default; in multiples of the RMS, or text with a unit.
-    compensate: counter the slope's fall with speed. The smoother's lag and lost gain are measured on the EMG
-        and undone; the measured angle is not used. It is offline, and assumes steady cycles. A recording
-        whose EMG gives no guide to the lag is left as it is, and the result's `skipped` says so.
-    progress: whether to show a bar, or a function of (done, total) to call instead.
-    settings: other options of `estimate_angle`, such as `cutoff_hz` or `range_deg`.
+    Parameters
+    ----------
+    recs : Recording or iterable of Recording
+        Each needs a measured angle. One without ``period_s`` is grouped by its measured cycle length, rounded.
+    features : str or iterable of str
+        Their names; by default the paper's twelve.
+    thresholds : dict, optional
+        By feature, where not the default; in multiples of the RMS, or text with a unit.
+    compensate : bool
+        Whether to counter the slope's fall with speed. The smoother's lag and lost gain are measured on the
+        EMG and undone; the measured angle is not used. It is offline, and assumes steady cycles. A recording
+        whose EMG gives no guide to the lag is left as it is, and the result's ``skipped`` says so.
+    progress : bool or callable
+        Whether to show a bar, or a function of (done, total) to call instead.
+    **settings
+        Other options of `estimate_angle`, such as `cutoff_hz` or `range_deg`.
 
-    Returns a result with a `table` of every feature and cycle, `summary()`, `anova()` and the `estimates`.
+    Returns
+    -------
+    FeatureComparison
+        With a ``table`` of every feature and cycle, ``summary()``, ``anova()`` and the ``estimates``.
 
+    See Also
+    --------
+    emgkit.estimate_angle : The same method, for one feature and one recording.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.studies.compare_features(rec, features=["MAV", "ZC"]).summary("pcc").shape
@@ -143,32 +76,228 @@ def compare_features(
     """
     recs = as_recordings(recs)
     require_field(recs, "angle", "compare_features")
-    origin_of(recs)
+    origin_of(recs)  # refuses a mix of real and simulated
     if "feature" in settings or "threshold" in settings:
         raise EmgError(
             "compare_features takes features=[...] and thresholds={'MYOP': 0.3, ...}, in the plural."
         )
-    levels = {look_up(name): check_threshold(level) for name, level in (thresholds or {}).items()}
-    choices = [(feature, levels.get(feature)) for feature in look_up_all(features)]
+    choices = _features_with_thresholds(features, thresholds or {})
     warn_of_assumptions(recs)
-    jobs = [(rec, choices, as_settings(settings), compensate) for rec in recs]
-    tables, estimates, cautions, declined = zip(
-        *run_jobs(_one, jobs, progress=progress, label="Recordings"), strict=True
-    )
-    lack = "The measured angle has no full cycle: it must rise and fall by at least 10 degrees."
-    if all(table.empty for table in tables):
-        raise EmgError(f"compare_features scores cycles. {lack}")
-    for caution in dict.fromkeys(text for texts in cautions for text in texts):
-        warn(caution)
-    skipped = {rec.name or f"recording {n}": lack for n, rec in enumerate(recs) if tables[n].empty}
-    if any(declined):
+    checked_settings = as_settings(settings)
+
+    # The paper's steps need one recording at a time, so they are a job that can run in parallel.
+    jobs = [(rec, choices, checked_settings, compensate) for rec in recs]
+    outcomes = run_jobs(_estimate_and_score, jobs, progress=progress, label="Recordings")
+
+    _check_outcomes(recs, outcomes, choices)
+    return _join_outcomes(recs, outcomes)
+
+
+def _estimate_and_score(
+    rec: Recording, choices: list[Choice], settings: Settings, compensate: bool
+) -> _Outcome:
+    # 1. Condition the EMG.
+    cached = CachedRecording(rec, settings)
+
+    # 2. Cut it into windows, and extract each feature.
+    ends = cached.window_ends(settings)
+    values = cached.feature_rows(choices, settings)
+
+    # 3. Smooth each feature with a low-pass filter, and scale it to degrees.
+    angles = cached.angle_rows(values, choices, settings)
+
+    # 4. If asked to, compensate the slope. The paper leaves that to future work.
+    compensation_skipped = False
+    if compensate:
+        compensated_angles = compensated(cached, settings, angles)
+        if compensated_angles is None:
+            compensation_skipped = True
+        else:
+            angles = compensated_angles
+
+    # 5. Score each cycle, and regress the estimate on the measured angle in each half cycle.
+    table = _score_cycles(rec, ends, angles, [feature.name for feature, _ in choices])
+
+    estimates = []
+    for (feature, threshold), angle in zip(choices, angles, strict=True):
+        options = replace(settings, feature=feature.name, threshold=threshold).options
+        estimates.append(Estimate(rec, ends, angle, f"smoothed {feature.name}", options))
+    return _Outcome(table, estimates, compensation_skipped)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What one recording gives. The table is empty if it has no cycle."""
+
+    table: pd.DataFrame
+    estimates: list[Estimate]
+    compensation_skipped: bool
+
+
+def _features_with_thresholds(
+    names: str | Iterable[str], thresholds: Mapping[str, float | str]
+) -> list[Choice]:
+    given = {look_up(name): check_threshold(threshold) for name, threshold in thresholds.items()}
+    return [(feature, given.get(feature)) for feature in look_up_all(names)]
+
+
+def _score_cycles(rec: Recording, ends: Indices, angles: Array, feature_names: list[str]) -> pd.DataFrame:
+    """A row per cycle and feature. `angles` has a row per feature, and a column for each of the windows' `ends`."""
+    measured = np.asarray(rec.angle)[ends]
+    scores_by_cycle: dict[int, dict[str, Array]] = {}
+    durations_s = []
+    for cycle, phase, windows in phase_slices(measured):
+        scores = score_rows(measured[windows], angles[:, windows])
+        columns = scores_by_cycle.setdefault(cycle, {})
+        if phase == "cycle":
+            columns |= {metric: scores[metric] for metric in _CYCLE_METRICS}
+            durations_s.append(float(np.ptp(ends[windows])) / rec.fs)
+        else:
+            columns |= {f"{phase}_{metric}": scores[metric] for metric in _HALF_CYCLE_METRICS}
+    if not scores_by_cycle:
+        return pd.DataFrame()
+
+    labels = {
+        "data": rec.origin,
+        "recording": rec.name,
+        "subject": rec.subject,
+        "period_s": rec.period_s or _rounded_period_s(durations_s),
+        "feature": feature_names,
+    }
+    tables = [pd.DataFrame(labels | {"cycle": cycle} | columns) for cycle, columns in scores_by_cycle.items()]
+    return pd.concat(tables)
+
+
+def _rounded_period_s(durations_s: list[float]) -> float:
+    """The typical cycle's length, rounded so that recordings of one tempo fall into one group."""
+    median_s = np.median(durations_s)
+    significant_digits = 1 if median_s < 10 else 2  # whole seconds, from 1 to 99
+    return float(f"{median_s:.{significant_digits}g}")
+
+
+def _check_outcomes(recs: list[Recording], outcomes: list[_Outcome], choices: list[Choice]) -> None:
+    """Raise an error if nothing was scored, and warn of features that do not suit what was."""
+    scored = [rec for rec, outcome in zip(recs, outcomes, strict=True) if not outcome.table.empty]
+    if not scored:
+        raise EmgError(f"compare_features scores cycles. {_NO_CYCLE}")
+    warn_of_unsuited_features(scored, [feature for feature, _ in choices])
+
+
+def _join_outcomes(recs: list[Recording], outcomes: list[_Outcome]) -> FeatureComparison:
+    table = pd.concat([outcome.table for outcome in outcomes], ignore_index=True)
+    table["slope"] = (table["flexion_slope"] + table["extension_slope"]) / 2
+
+    estimates = {}
+    skipped = {}
+    for position, outcome in enumerate(outcomes):
+        for est in outcome.estimates:
+            estimates[position, est.settings["feature"]] = est
+        if outcome.table.empty:
+            skipped[recs[position].name or f"recording {position}"] = _NO_CYCLE
+
+    uncompensated_count = sum(outcome.compensation_skipped for outcome in outcomes)
+    if uncompensated_count:
         skipped["the compensation"] = (
-            f"In {sum(declined)} of {len(recs)} recordings the EMG's frequency does not follow the movement, "
-            "so there is nothing to measure the lag by. Those are left as they were."
+            f"In {uncompensated_count} of {len(recs)} recordings the EMG's frequency does not follow the "
+            "movement, so there is nothing to measure the lag by. Those are left as they were."
         )
-    table = pd.concat(tables, ignore_index=True)
-    return FeatureComparison(
-        table.assign(slope=(table["flexion_slope"] + table["extension_slope"]) / 2),
-        {(n, est.settings["feature"]): est for n, each in enumerate(estimates) for est in each},
-        skipped=skipped,
-    )
+    return FeatureComparison(table, estimates, skipped=skipped)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FeatureComparison(Result):
+    """The result of study 1.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row per feature and cycle. Its ``slope`` is the mean of the two halves'.
+    estimates : dict
+        Each `Estimate`, by (position of the recording, feature).
+    skipped : dict
+        What could not be run, and what it lacks.
+    """
+
+    estimates: dict[tuple[int, str], Estimate]
+
+    def summary(self, metric: str = "rmse") -> pd.DataFrame:
+        """Average a metric over the cycles of each feature and period.
+
+        Parameters
+        ----------
+        metric : str
+            "pcc" or "rmse"; or, for each half of the cycle, "distance", "r2" or "slope".
+
+        Returns
+        -------
+        DataFrame
+            A row per feature, and a column per period, the longest first.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(period_s=period_s, cycles=3) for period_s in (2, 4)]
+        >>> ek.studies.compare_features(recs, progress=False).summary("pcc").columns.tolist()
+        ['4 s', '2 s']
+        """
+        check_choice("metric", metric, _CYCLE_METRICS + _HALF_CYCLE_METRICS)
+        if metric in _CYCLE_METRICS:
+            return self._labelled(self._means(metric), metric)
+        halves = {half: self._means(f"{half}_{metric}") for half in ("flexion", "extension")}
+        return self._labelled(pd.concat(halves, axis=1), metric)
+
+    def anova(self, column: str = "rmse", *, repeated: bool = False) -> pd.DataFrame:
+        """Test for each feature whether a score depends on the period, with one-way ANOVAs.
+
+        "cycles" is the paper's test, which counts every cycle as a sample, though one subject's cycles are not
+        independent. "subject means" fixes that, but treats each period as other people's.
+
+        Parameters
+        ----------
+        column : str
+            The score: a column of ``table``.
+        repeated : bool
+            Whether to add the repeated-measures test, with and without Greenhouse and Geisser's correction. It
+            is the right one where the same people do every period.
+
+        Returns
+        -------
+        DataFrame
+            A row per feature, with each test's F and p. A test that lacks a second subject is NaN.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(period_s=period_s, cycles=3) for period_s in (2, 4)]
+        >>> ek.studies.compare_features(recs, progress=False).anova().columns.tolist()
+        ['F, cycles', 'p, cycles', 'F, subject means', 'p, subject means']
+        """
+        score_columns = list(self.table.loc[:, "pcc":].columns)
+        check_choice("column", column, score_columns)
+        if self.table["period_s"].nunique() < 2:
+            raise EmgError("An ANOVA across periods needs a second period; these recordings have one.")
+
+        by_feature = {}
+        for feature, rows in self.table.groupby("feature", sort=False):
+            by_feature[feature] = _anovas(rows, column, repeated)
+        return self._labelled(pd.DataFrame(by_feature).T, column)
+
+    def _means(self, column: str) -> pd.DataFrame:
+        means = self.table.pivot_table(column, index="feature", columns="period_s", sort=False, dropna=False)
+        longest_first = means.sort_index(axis=1, ascending=False)
+        return longest_first.rename(columns=lambda period_s: f"{period_s:g} s")
+
+
+def _anovas(rows: pd.DataFrame, column: str, repeated: bool) -> pd.Series:
+    """The tests of one feature's rows."""
+    tests = {}
+    tests["F, cycles"], tests["p, cycles"] = one_way(rows, column, by="period_s")
+
+    subject_means = rows.groupby(["period_s", "subject"], dropna=False)[column].mean().reset_index()
+    tests["F, subject means"], tests["p, subject means"] = one_way(subject_means, column, by="period_s")
+
+    if repeated:
+        row_per_subject = rows.groupby(["subject", "period_s"])[column].mean().unstack()
+        f, p, corrected_p = repeated_measures(row_per_subject.to_numpy(float))
+        tests |= {"F, repeated": f, "p, repeated": p, "p, Greenhouse-Geisser": corrected_p}
+    return pd.Series(tests)

@@ -1,38 +1,311 @@
-"""Study 3: angle classes under a known or unknown load (Azab, Arvaneh and Mihaylova 2017)."""
+"""Study 3: angle classes under a known or unknown load (Azab, Arvaneh and Mihaylova 2017).
+
+In its tables, a recording is known by its ``position`` in the list of recordings.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from sklearn.pipeline import Pipeline
 
 from .._utils import units
+from .._utils.arrays import Array
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.activity import envelope
-from ..analysis.checks import envelope_warning, warn_of_assumptions
-from ..errors import EmgError, check_choice, check_integer, warn
+from ..analysis.checks import warn_of_assumptions
+from ..errors import EmgError, check_choice, check_integer
 from ..features import FeatureInfo, look_up_all
 from ..models.cache import CachedRecording
 from ..models.validation import Fold, folds, groups, trial_folds
 from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
 from ..settings import Settings
-from . import classifiers as ml
+from .checks import warn_of_unsuited_features
+from .classifiers import CLASSIFIERS, accuracy, chance, confusion, fit, train_and_test
 from .result import Result
 
+# The paper's three conditions, and its six classes from 0 to 150 degrees.
 CONDITIONS = ("known load", "pooled loads", "unseen subject")
-_CLASS_STEP_DEG, _TOP_CLASS_DEG = 30, 150
+_CLASS_STEP_DEG = 30
+_TOP_CLASS_DEG = 150
+
+# The paper does not say what it scores, so the table has a column for each reading of it.
+_READINGS = {"per_window": "each window", "per_trial": "vote of windows", "trial_means": "trial means"}
+
+
+def classify_loads(
+    recs: Recording | Iterable[Recording],
+    *,
+    classifiers: str | Iterable[str] = CLASSIFIERS,
+    conditions: str | Iterable[str] = CONDITIONS,
+    features: str | Iterable[str] = ("STD", "RMS"),
+    window_ms: float = 300,
+    k: int = 5,
+    progress: Progress = True,
+) -> LoadStudy:
+    """Study 3: classify windows, and whole trials, by angle, on held-out trials or subjects.
+
+    Parameters
+    ----------
+    recs : Recording or iterable of Recording
+        The class is each one's ``target_deg``, as in the paper. Without targets it is each window's measured
+        angle, to the nearest 30 degrees, and there is no score per trial.
+    classifiers : str or iterable of str
+        "KNN", "NB" (Gaussian naive Bayes), or both.
+    conditions : str or iterable of str
+        "known load" (one subject, one load), "pooled loads" (one subject) and "unseen subject". One that the
+        recordings cannot support is left out, and the result's ``skipped`` says why.
+    features : str or iterable of str
+        Their names. Raw EMG is rectified and smoothed first, as by the paper's sensor, except for features
+        such as ZC that need it raw.
+    window_ms : float
+        The length of each window, in milliseconds.
+    k : int
+        How many neighbours KNN asks.
+    progress : bool or callable
+        Whether to show a bar, or a function of (done, total) to call instead.
+
+    Returns
+    -------
+    LoadStudy
+        With a ``table`` of accuracies in percent, ``summary()``, ``readings()``, ``confusion()``,
+        ``transfer()`` and the ``predictions``.
+
+    Examples
+    --------
+    >>> import emgkit as ek
+    >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
+    >>> list(ek.studies.classify_loads(recs, progress=False).skipped)
+    ['unseen subject']
+    """
+    recs = as_recordings(recs)
+    chosen = look_up_all(features)
+    names = [feature.name for feature in chosen]
+    k = check_integer("k", k)
+    origin = origin_of(recs)
+    has_targets = all(rec.target_deg is not None for rec in recs)
+    if not has_targets:
+        require_field(recs, "angle", "Without a target_deg for each, classify_loads")
+    units.require_comparable([rec.unit for rec in recs], "classify_loads")
+    classifiers = [classifiers] if isinstance(classifiers, str) else list(classifiers)
+    conditions = [conditions] if isinstance(conditions, str) else conditions
+
+    # 1. For each condition, choose the trials or the subjects that are held out in turn.
+    runs, skipped = _plan_runs(recs, conditions, classifiers)
+
+    # 2. Cut the rectified and smoothed EMG into windows. Each gets its features and its class.
+    windows = _window_table(recs, chosen, window_ms, has_targets)
+
+    # 3. Train each classifier on each fold, and classify the held-out windows.
+    jobs = [(windows, run.fold, names, run.classifier, k) for run in runs]
+    tested = run_jobs(_classify_held_out, jobs, progress=progress, label="Folds")
+    labelled = [rows.assign(**run.labels) for run, rows in zip(runs, tested, strict=True)]
+    predictions = pd.concat(labelled, ignore_index=True)
+
+    # 4. Do the same with each trial's mean features, since the paper seems to make one decision a trial.
+    from_means = _classify_trial_means(windows, runs, tested, names, k) if has_targets else np.nan
+
+    # 5. Score each condition, classifier and subject.
+    table = _accuracy_table(predictions.assign(predicted_from_means=from_means), has_targets)
+    table.insert(0, "data", origin)
+    return LoadStudy(table, predictions, recs, windows, names, k, skipped=skipped)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """One classifier to train and test."""
+
+    condition: str
+    classifier: str
+    fold_number: int
+    fold: Fold
+
+    @property
+    def labels(self) -> dict[str, str | int]:
+        return {"condition": self.condition, "classifier": self.classifier, "fold": self.fold_number}
+
+
+def _plan_runs(
+    recs: list[Recording], conditions: Iterable[str], classifiers: list[str]
+) -> tuple[list[_Run], dict[str, str]]:
+    """The runs that these recordings allow, and why the other conditions are skipped."""
+    runs = []
+    skipped = {}
+    for condition in conditions:
+        check_choice("condition", condition, CONDITIONS)
+        try:
+            condition_folds = _folds(recs, condition)
+        except EmgError as error:
+            skipped[condition] = str(error)
+            continue
+        for classifier in classifiers:
+            runs += [_Run(condition, classifier, number, fold) for number, fold in enumerate(condition_folds)]
+
+    if not runs:
+        reasons = " ".join(f"{condition.capitalize()}: {reason}" for condition, reason in skipped.items())
+        raise EmgError(f"No condition can be run. {reasons or 'Choose a condition and a classifier.'}")
+    return runs, skipped
+
+
+def _folds(recs: list[Recording], condition: str) -> list[Fold]:
+    if condition == "unseen subject":
+        return folds(recs, "subject")
+
+    if condition == "known load":
+        require_field(recs, "load_kg", "The known-load condition")
+        grouped = groups((rec.subject, rec.load_kg) for rec in recs)
+        one_group = "one subject at one load"
+    else:
+        grouped = groups(rec.subject for rec in recs)
+        one_group = "one subject"
+
+    found = []
+    for positions in grouped.values():
+        found += trial_folds(recs, positions)
+    if not found:
+        raise EmgError(f"It needs a second trial of {one_group}.")
+    return found
+
+
+def _window_table(
+    recs: list[Recording], features: list[FeatureInfo], window_ms: float, has_targets: bool
+) -> pd.DataFrame:
+    """A row for each window that has a class and every feature."""
+    settings = Settings(window_ms=window_ms)
+    warn_of_assumptions(recs)
+
+    tables = []
+    for position, rec in enumerate(recs):
+        cached = CachedRecording(in_common_unit(rec))
+        values = _feature_columns(cached, features, settings)
+        angle_deg = rec.target_deg if has_targets else _nearest_classes(cached, settings)
+        labels = {
+            "position": position,
+            "subject": rec.subject,
+            "load_kg": rec.load_kg,
+            "angle_deg": angle_deg,
+        }
+        tables.append(pd.DataFrame(labels | values))
+    warn_of_unsuited_features(recs, features)
+
+    names = [feature.name for feature in features]
+    windows = pd.concat(tables, ignore_index=True).dropna(subset=["angle_deg", *names])
+    if windows["angle_deg"].nunique() < 2:
+        raise EmgError("classify_loads needs at least two classes of angle; these recordings have one.")
+    return windows
+
+
+def _feature_columns(
+    cached: CachedRecording, features: list[FeatureInfo], settings: Settings
+) -> dict[str, Array]:
+    """The features of the envelope, which is what the paper's sensor gives. One such as ZC gets the raw EMG."""
+    smoothed = cached
+    if not cached.envelope:
+        samples = envelope(cached.conditioned, cached.rec.fs)
+        smoothed = CachedRecording(cached.rec.replace(emg=samples, envelope=True))
+
+    columns = {}
+    for feature in features:
+        suited = smoothed if feature.suits_envelope else cached
+        columns[feature.name] = suited.feature_rows([(feature, None)], settings)[0]
+    return columns
+
+
+def _nearest_classes(cached: CachedRecording, settings: Settings) -> Array:
+    """The class nearest to the measured angle, at the end of each window."""
+    measured = np.asarray(cached.rec.angle)[cached.window_ends(settings)]
+    rounded = np.round(measured / _CLASS_STEP_DEG) * _CLASS_STEP_DEG
+    return (
+        np.clip(rounded, 0, _TOP_CLASS_DEG) + 0.0
+    )  # the sum turns -0.0, which would be another class, into 0.0
+
+
+def _rows_of(table: pd.DataFrame, positions: list[int]) -> pd.DataFrame:
+    return table[table["position"].isin(positions)]
+
+
+def _classify_held_out(
+    table: pd.DataFrame, fold: Fold, features: list[str], classifier: str, k: int
+) -> pd.DataFrame:
+    """The fold's test rows, with the column ``predicted``."""
+    train_positions, test_positions = fold
+    train = _rows_of(table, train_positions)
+    test = _rows_of(table, test_positions)
+    if train.empty or test.empty:
+        raise EmgError(
+            "A fold has no window with both EMG and a class. Leave out recordings that are all gaps."
+        )
+    return train_and_test(train, test, features, classifier, k)
+
+
+def _classify_trial_means(
+    windows: pd.DataFrame, runs: list[_Run], tested: list[pd.DataFrame], features: list[str], k: int
+) -> Array:
+    """For each of the runs' `tested` windows, the class that its trial's mean features get."""
+    trials = windows.groupby(["position", "angle_deg"], as_index=False)[features].mean()
+    classes = []
+    for run, rows in zip(runs, tested, strict=True):
+        train_positions, _ = run.fold
+        if run.classifier == "KNN" and k > len(_rows_of(trials, train_positions)):
+            classes.append(np.full(len(rows), np.nan))
+            continue
+
+        with np.errstate(divide="ignore", invalid="ignore"):  # a single training trial has no spread
+            tested_trials = _classify_held_out(trials, run.fold, features, run.classifier, k)
+        class_by_position = dict(zip(tested_trials["position"], tested_trials["predicted"], strict=True))
+        classes.append(rows["position"].map(class_by_position))
+    return np.concatenate(classes)
+
+
+def _accuracy_table(predictions: pd.DataFrame, has_targets: bool) -> pd.DataFrame:
+    keys = ["condition", "classifier", "subject", "load_kg"]
+    known_load_kg = predictions["load_kg"].where(predictions["condition"] == "known load")
+    grouped = predictions.assign(load_kg=known_load_kg).groupby(keys, sort=False, dropna=False)
+
+    rows = []
+    for key_values, windows in grouped:
+        scores = {
+            "per_window": accuracy(windows),
+            "per_trial": _accuracy_of_votes(windows) if has_targets else np.nan,
+            "chance": chance(windows),
+            "trial_means": _accuracy_of_trial_means(windows),
+        }
+        rows.append(dict(zip(keys, key_values, strict=True)) | scores)
+    return pd.DataFrame(rows)
+
+
+def _accuracy_of_votes(windows: pd.DataFrame) -> float:
+    """Each trial gets the class that most of its windows got. In a tie, that is the lowest angle."""
+    votes = windows.value_counts(["position", "angle_deg", "predicted"]).sort_index()
+    most_first = votes.sort_values(ascending=False, kind="stable").reset_index()
+    return accuracy(most_first.drop_duplicates("position"))
+
+
+def _accuracy_of_trial_means(windows: pd.DataFrame) -> float:
+    trials = windows.drop_duplicates("position")
+    if trials["predicted_from_means"].isna().any():
+        return np.nan
+    return accuracy(trials.assign(predicted=trials["predicted_from_means"]))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LoadStudy(Result):
-    """table: balanced accuracy in percent by condition, classifier, subject and, where it is known, load.
+    """The result of study 3.
 
-    `per_window` scores each window, `per_trial` the majority vote of a trial's windows, and `trial_means` a
-    classifier that is trained and tested on each trial's mean features. The last is NaN for KNN where k exceeds
-    a fold's training trials. predictions: every held-out window, with its features and fold.
+    Attributes
+    ----------
+    table : DataFrame
+        Balanced accuracy in percent by condition, classifier, subject and, where it is known, load.
+        ``per_window`` scores each window, ``per_trial`` the majority vote of a trial's windows, and
+        ``trial_means`` a classifier that is trained and tested on each trial's mean features. The last is NaN
+        for KNN where k exceeds a fold's training trials.
+    predictions : DataFrame
+        Every held-out window, with its features and fold.
+    skipped : dict
+        What could not be run, and what it lacks.
     """
 
     predictions: pd.DataFrame
@@ -42,206 +315,121 @@ class LoadStudy(Result):
     _k: int
 
     def summary(self, *, trial_means: bool = False) -> pd.DataFrame:
-        """Mean accuracy by condition and classifier. `trial_means=True` adds that reading as a last column."""
-        columns = ["per_trial", "per_window", "chance", *["trial_means"] * trial_means]
+        """Average the accuracies over subjects and loads.
+
+        Parameters
+        ----------
+        trial_means : bool
+            Whether to add that reading as a last column.
+
+        Returns
+        -------
+        DataFrame
+            A row per condition and classifier, in percent.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
+        >>> ek.studies.classify_loads(recs, progress=False).summary().columns.tolist()
+        ['per_trial', 'per_window', 'chance']
+        """
+        columns = ["per_trial", "per_window", "chance"]
+        if trial_means:
+            columns.append("trial_means")
         means = self.table.groupby(["condition", "classifier"], sort=False)[columns].mean()
         return self._labelled(means, "accuracy, %")
 
     def readings(self) -> pd.DataFrame:
-        """`table` with one column of `accuracy`, and a column that names its `reading`. Missing ones are left out."""
-        names = {"per_window": "each window", "per_trial": "vote of windows", "trial_means": "trial means"}
-        keys = [column for column in self.table if column not in names]
-        long = self.table.rename(columns=names).melt(keys, var_name="reading", value_name="accuracy")
-        return long.dropna(subset="accuracy").reset_index(drop=True)
+        """Give ``table`` with a row for each reading of the paper. Missing ones are left out.
+
+        Returns
+        -------
+        DataFrame
+            With one column of ``accuracy``, and a column that names its ``reading``.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
+        >>> set(ek.studies.classify_loads(recs, progress=False).readings()["reading"])
+        {'each window'}
+        """
+        other_columns = [column for column in self.table if column not in _READINGS]
+        renamed = self.table.rename(columns=_READINGS)
+        row_per_reading = renamed.melt(id_vars=other_columns, var_name="reading", value_name="accuracy")
+        return row_per_reading.dropna(subset="accuracy").reset_index(drop=True)
 
     def confusion(self, condition: str = "known load", classifier: str = "KNN") -> pd.DataFrame:
-        """Per window: for each true class, the percentage given each label."""
+        """Show which classes the windows were taken for.
+
+        Parameters
+        ----------
+        condition, classifier : str
+            One of each that was run.
+
+        Returns
+        -------
+        DataFrame
+            A row for each true class, with the percentage of its windows that were given each label.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
+        >>> ek.studies.classify_loads(recs, progress=False).confusion().index.tolist()
+        [0.0, 30.0, 60.0, 90.0, 120.0, 150.0]
+        """
         rows = self.predictions
         check_choice("condition", condition, list(rows["condition"].unique()))
         check_choice("classifier", classifier, list(rows["classifier"].unique()))
-        return ml.confusion(rows[(rows["condition"] == condition) & (rows["classifier"] == classifier)])
+        is_chosen = (rows["condition"] == condition) & (rows["classifier"] == classifier)
+        return confusion(rows[is_chosen])
 
     def transfer(self, classifier: str = "KNN") -> pd.DataFrame:
-        """Accuracy per window when trained on one load and tested on another, as the mean over subjects.
+        """Train on one load, and test on another.
 
-        The diagonal is the known-load condition. Every cell comes from those same classifiers, so from the
-        same amount of training.
+        Parameters
+        ----------
+        classifier : str
+            "KNN" or "NB".
+
+        Returns
+        -------
+        DataFrame
+            The accuracy per window, as the mean over subjects, with a row per trained and a column per tested
+            load. The diagonal is the known-load condition. Every cell comes from those same classifiers, so
+            from the same amount of training.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> loads_kg = [1, 1, 4, 4]
+        >>> recs = [ek.simulate(cycles=2, load_kg=kg, seed=seed) for seed, kg in enumerate(loads_kg)]
+        >>> ek.studies.classify_loads(recs, progress=False).transfer().shape
+        (2, 2)
         """
-        recs, windows, tested = self._recs, self._windows, []
-        for train, test in _folds(recs, "known load"):
-            first = recs[train[0]]
-            others = [
-                p
-                for p, rec in enumerate(recs)
-                if rec.subject == first.subject and rec.load_kg != first.load_kg
-            ]
-            rows = _predict(windows, (train, test + others), self._features, classifier, self._k)
-            tested.append(rows.assign(trained=first.load_kg))
-        cells = pd.concat(tested, ignore_index=True).groupby(["trained", "load_kg", "subject"], dropna=False)
-        table = (
-            cells[["angle_deg", "predicted"]]
-            .apply(ml.accuracy)
-            .groupby(["trained", "load_kg"])
-            .mean()
-            .unstack()
-        )
+        tested = []
+        for train, test in _folds(self._recs, "known load"):
+            trained_on = self._recs[train[0]]
+            fold = (train, test + self._positions_at_other_loads(trained_on))
+            rows = _classify_held_out(self._windows, fold, self._features, classifier, self._k)
+            tested.append(rows.assign(trained_kg=trained_on.load_kg))
+
+        windows = pd.concat(tested, ignore_index=True)
+        grouped = windows.groupby(["trained_kg", "load_kg", "subject"], dropna=False)
+        accuracy_by_subject = grouped[["angle_deg", "predicted"]].apply(accuracy)
+        table = accuracy_by_subject.groupby(["trained_kg", "load_kg"]).mean().unstack()
         return table.rename_axis(index="Trained on (kg)", columns="Tested on (kg)")
 
-    def _model(self, condition: str, classifier: str, fold: int) -> Any:
-        train = _folds(self._recs, condition)[fold][0]
-        return ml.fit(
-            self._windows[self._windows["position"].isin(train)], self._features, classifier, self._k
-        )
+    def _positions_at_other_loads(self, trained_on: Recording) -> list[int]:
+        positions = []
+        for position, rec in enumerate(self._recs):
+            if rec.subject == trained_on.subject and rec.load_kg != trained_on.load_kg:
+                positions.append(position)
+        return positions
 
-
-def _windows(
-    recs: list[Recording], features: list[FeatureInfo], window_ms: float, targets: bool
-) -> pd.DataFrame:
-    settings, tables, cautions = Settings(window_ms=window_ms), [], list[str]()
-    warn_of_assumptions(recs)
-    for position, rec in enumerate(recs):
-        cached = smoothed = CachedRecording(in_common_unit(rec))
-        if not cached.envelope:  # the paper's sensor rectifies and smooths
-            smoothed = CachedRecording(
-                cached.rec.replace(emg=envelope(cached.conditioned, rec.fs), envelope=True)
-            )
-        cautions += filter(None, (envelope_warning(cached.rec, f) for f in features))
-        rows = [
-            (smoothed if f.suits_envelope else cached).feature_rows([(f, None)], settings)[0]
-            for f in features
-        ]
-        label: Any = rec.target_deg
-        if not targets:
-            measured = np.asarray(rec.angle)[cached.window_ends(settings)]
-            label = np.clip(np.round(measured / _CLASS_STEP_DEG) * _CLASS_STEP_DEG, 0, _TOP_CLASS_DEG) + 0.0
-        labels = {"position": position, "subject": rec.subject, "load_kg": rec.load_kg, "angle_deg": label}
-        tables.append(pd.DataFrame(labels | {f.name: row for f, row in zip(features, rows, strict=True)}))
-    for caution in dict.fromkeys(cautions):
-        warn(caution)
-    return pd.concat(tables, ignore_index=True).dropna(subset=["angle_deg", *(f.name for f in features)])
-
-
-def _folds(recs: list[Recording], condition: str) -> list[Fold]:
-    if condition == "unseen subject":
-        return folds(recs, "subject")
-    known = condition == "known load"
-    if known:
-        require_field(recs, "load_kg", "The known-load condition")
-    cells = groups((rec.subject, rec.load_kg if known else None) for rec in recs).values()
-    found = [fold for positions in cells for fold in trial_folds(recs, positions)]
-    if not found:
-        raise EmgError(f"It needs a second trial of one subject{' at one load' if known else ''}.")
-    return found
-
-
-def _predict(windows: pd.DataFrame, fold: Fold, features: list[str], classifier: str, k: int) -> pd.DataFrame:
-    train, test = (windows[windows["position"].isin(side)] for side in fold)
-    if train.empty or test.empty:
-        raise EmgError(
-            "A fold has no window with both EMG and a class. Leave out recordings that are all gaps."
-        )
-    return test.assign(
-        predicted=ml.predict(ml.fit(train, features, classifier, k), test[features].to_numpy())
-    )
-
-
-def _by_means(
-    trials: pd.DataFrame, fold: Fold, features: list[str], classifier: str, k: int
-) -> dict[int, float]:
-    """The label that each held-out trial's mean features get, by the trial's position."""
-    if classifier == "KNN" and k > trials["position"].isin(fold[0]).sum():
-        return {}
-    with np.errstate(divide="ignore", invalid="ignore"):  # a single training trial has no spread
-        tested = _predict(trials, fold, features, classifier, k)
-    return dict(zip(tested["position"], tested["predicted"], strict=True))
-
-
-def _table(predictions: pd.DataFrame, targets: bool) -> pd.DataFrame:
-    keys, rows = ["condition", "classifier", "subject", "load_kg"], []
-    cells = predictions.assign(load_kg=predictions["load_kg"].where(predictions["condition"] == "known load"))
-    for key, cell in cells.groupby(keys, sort=False, dropna=False):
-        # A trial's one decision is its windows' majority vote.
-        votes = (
-            cell.value_counts(["position", "angle_deg", "predicted"])
-            .sort_index()
-            .sort_values(ascending=False, kind="stable")
-        )
-        per_trial = ml.accuracy(votes.reset_index().drop_duplicates("position")) if targets else np.nan
-        trials = cell.assign(predicted=cell["by_means"]).drop_duplicates("position")
-        by_means = ml.accuracy(trials) if trials["predicted"].notna().all() else np.nan
-        rows.append((*key, ml.accuracy(cell), per_trial, 100 / cell["angle_deg"].nunique(), by_means))
-    return pd.DataFrame(rows, columns=[*keys, "per_window", "per_trial", "chance", "trial_means"])
-
-
-def classify_loads(
-    recs: Recording | Iterable[Recording],
-    *,
-    classifiers: str | Iterable[str] = ml.CLASSIFIERS,
-    conditions: str | Iterable[str] = CONDITIONS,
-    features: str | Iterable[str] = ("STD", "RMS"),
-    window_ms: float = 300,
-    k: int = 5,
-    progress: Progress = True,
-) -> LoadStudy:
-    """Study 3: classify windows, and whole trials, by angle, on held-out trials or subjects.
-
-    recs: the recordings. The class is each one's `target_deg`, as in the paper. Without targets it is each
-        window's measured angle, to the nearest 30 degrees, and there is no score per trial.
-    classifiers: "KNN", "NB" (Gaussian naive Bayes), or both.
-    conditions: "known load" (one subject, one load), "pooled loads" (one subject) and "unseen subject". One
-        that the recordings cannot support is left out, and `skipped` says why.
-    features: their names. Raw EMG is rectified and smoothed first, as by the paper's sensor, except for
-        features such as ZC that need it raw.
-    window_ms: the length of each window.
-    k: how many neighbours KNN asks.
-    progress: whether to show a bar, or a function of (done, total) to call instead.
-
-    Returns a result with a `table` of accuracies in percent, `summary()`, `readings()`, `confusion()`,
-    `transfer()` and the `predictions`.
-
-    >>> import emgkit as ek
-    >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
-    >>> list(ek.studies.classify_loads(recs, progress=False).skipped)
-    ['unseen subject']
-    """
-    recs, chosen, k = as_recordings(recs), look_up_all(features), check_integer("k", k)
-    origin, names = origin_of(recs), [feature.name for feature in chosen]
-    targets = all(rec.target_deg is not None for rec in recs)
-    if not targets:
-        require_field(recs, "angle", "Without a target_deg for each, classify_loads")
-    units.require_comparable([rec.unit for rec in recs], "classify_loads")
-    classifiers = [classifiers] if isinstance(classifiers, str) else list(classifiers)
-    labels, splits, skipped = [], [], {}
-    for condition in [conditions] if isinstance(conditions, str) else conditions:
-        check_choice("condition", condition, CONDITIONS)
-        try:
-            found = _folds(recs, condition)
-        except EmgError as error:
-            skipped[condition] = str(error)
-            continue
-        for classifier in classifiers:
-            labels += [
-                {"condition": condition, "classifier": classifier, "fold": n} for n in range(len(found))
-            ]
-            splits += found
-    if not splits:
-        causes = "".join(f" {condition.capitalize()}: {why}" for condition, why in skipped.items())
-        raise EmgError(f"No condition can be run.{causes or ' Choose a condition and a classifier.'}")
-    windows = _windows(recs, chosen, window_ms, targets)
-    if windows["angle_deg"].nunique() < 2:
-        raise EmgError("classify_loads needs at least two classes of angle; these recordings have one.")
-    jobs = [
-        (windows, fold, names, label["classifier"], k) for label, fold in zip(labels, splits, strict=True)
-    ]
-    tested = run_jobs(_predict, jobs, progress=progress, label="Folds")
-    trials = windows.groupby(["position", "angle_deg"], as_index=False)[names].mean()
-    by_means = []
-    for rows, fold, label in zip(tested, splits, labels, strict=True):
-        decided = _by_means(trials, fold, names, str(label["classifier"]), k) if targets else {}
-        by_means.append(rows["position"].map(decided))
-    predictions = pd.concat(
-        [rows.assign(**label) for label, rows in zip(labels, tested, strict=True)], ignore_index=True
-    )
-    table = _table(predictions.assign(by_means=np.concatenate(by_means)), targets)
-    table.insert(0, "data", origin)
-    return LoadStudy(table, predictions, recs, windows, names, k, skipped=skipped)
+    def _model(self, condition: str, classifier: str, fold_number: int) -> Pipeline:
+        """One fold's classifier, trained again so that the dashboard can draw its boundaries."""
+        train, _ = _folds(self._recs, condition)[fold_number]
+        return fit(_rows_of(self._windows, train), self._features, classifier, self._k)

@@ -9,7 +9,15 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """table: tidy, with each row's origin in `data`. skipped: what could not be run, and what it lacks."""
+    """The result of a study.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A tidy table, with each row's origin in the column ``data``.
+    skipped : dict
+        What could not be run, and what it lacks.
+    """
 
     table: pd.DataFrame
     skipped: dict[str, str] = field(default_factory=dict, kw_only=True)
@@ -19,10 +27,13 @@ class Result:
         """One of "published", "simulated" and "real"."""
         return str(self.table["data"].iloc[0])
 
-    def _labelled(self, table: pd.DataFrame, what: str) -> pd.DataFrame:
-        """A summary that says in its corner what it holds, and from which kind of data."""
-        return table.rename_axis(columns=[*table.columns.names[:-1], f"{what} ({self.origin})"])
+    def _labelled(self, table: pd.DataFrame, content: str) -> pd.DataFrame:
+        """The table, saying in its corner what it holds, and from which kind of data."""
+        level_names = list(table.columns.names)
+        level_names[-1] = f"{content} ({self.origin})"
+        return table.rename_axis(columns=level_names)
 
     def __repr__(self) -> str:
-        notes = "".join(f"\nSkipped {what}: {why}" for what, why in self.skipped.items())
-        return f"<{type(self).__name__} ({self.origin}): {len(self.table):,} rows in .table>{notes}"
+        lines = [f"<{type(self).__name__} ({self.origin}): {len(self.table):,} rows in .table>"]
+        lines += [f"Skipped {part}: {reason}" for part, reason in self.skipped.items()]
+        return "\n".join(lines)
