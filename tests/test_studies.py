@@ -9,10 +9,13 @@ import emgkit as ek
 from emgkit.studies import classifiers, delay
 
 QUIET = {"progress": False}
+CHANCE_OF_SIX = 100 / 6
+CHANCE_OF_THREE = 100 / 3
 
 
 @pytest.fixture(scope="module")
 def periods():
+    """Study 1's cohort: four subjects, each at four periods."""
     return ek.datasets.cohort(1)
 
 
@@ -23,69 +26,91 @@ def comparison(periods):
 
 @pytest.fixture(scope="module")
 def loads():
+    """Two subjects and two loads of study 3's cohort."""
     return [rec for rec in ek.datasets.cohort(3) if rec.load_kg in (1, 6) and rec.subject != "arm 3"]
 
 
 @pytest.fixture
 def fitted(monkeypatch):
     """Every classifier that gets fitted, as bytes."""
-    models, fit = [], classifiers.fit
-    monkeypatch.setattr(
-        classifiers, "fit", lambda *a: (models.append(pickle.dumps(model := fit(*a))), model)[1]
-    )
+    models = []
+    fit = classifiers.fit
+
+    def fit_and_keep(*arguments):
+        model = fit(*arguments)
+        models.append(pickle.dumps(model))
+        return model
+
+    monkeypatch.setattr(classifiers, "fit", fit_and_keep)
     return models
+
+
+def subjects_of(recs):
+    return {rec.subject for rec in recs}
+
+
+def nearest(train_rows, row):
+    """The index of the nearest training row, with each feature standardised."""
+    differences = (train_rows - row) / train_rows.std(axis=0)
+    return np.argmin((differences**2).sum(axis=1))
 
 
 def test_study_1_scores_128_cycles_as_scipy_does(periods, comparison):
     table = comparison.table
-    assert table.groupby("feature").size().tolist() == [128] * 12 and set(table.data) == {"simulated"}
-    est = ek.estimate_angle(periods[2], feature="WAMP")
+    assert table.groupby("feature").size().tolist() == [128] * 12
+    assert set(table.data) == {"simulated"}
+
+    rec = periods[2]
+    est = ek.estimate_angle(rec, feature="WAMP")
     start, peak, end = ek.find_cycles(est.measured).iloc[4]
-    row = table[(table.recording == periods[2].name) & (table.feature == "WAMP") & (table.cycle == 5)].iloc[0]
-    for half, part in (("flexion", slice(start, peak + 1)), ("extension", slice(peak, end + 1))):
-        fit = stats.linregress(est.measured[part], est.angle[part])
-        assert row[[f"{half}_slope", f"{half}_r2"]].tolist() == pytest.approx([fit.slope, fit.rvalue**2])
-    assert row.pcc == pytest.approx(
-        np.corrcoef(est.measured[start : end + 1], est.angle[start : end + 1])[0, 1]
-    )
+    row = table[(table.recording == rec.name) & (table.feature == "WAMP") & (table.cycle == 5)].iloc[0]
+    halves = {"flexion": slice(start, peak + 1), "extension": slice(peak, end + 1)}
+    for half, windows in halves.items():
+        fit = stats.linregress(est.measured[windows], est.angle[windows])
+        assert row[f"{half}_slope"] == pytest.approx(fit.slope)
+        assert row[f"{half}_r2"] == pytest.approx(fit.rvalue**2)
+    cycle = slice(start, end + 1)
+    assert row.pcc == pytest.approx(np.corrcoef(est.measured[cycle], est.angle[cycle])[0, 1])
+
     slopes = comparison.summary("slope")
     np.testing.assert_allclose(slopes.loc[["IEMG", "WL"]], slopes.loc[["MAV", "AAC"]])
 
 
 def test_study_1s_anova_is_the_textbook_one(comparison):
-    rows = comparison.table.query("feature == 'SSC'")
-    for column, values in (
-        ("F, cycles", rows),
-        ("F, subject means", rows.groupby(["period_s", "subject"]).rmse.mean().reset_index()),
-    ):
-        means = values.groupby("period_s").rmse.transform("mean")
-        between, within = ((means - values.rmse.mean()) ** 2).sum(), ((values.rmse - means) ** 2).sum()
-        assert comparison.anova().loc["SSC", column] == pytest.approx(
-            between / 3 / (within / (len(values) - 4))
-        )
+    cycles = comparison.table.query("feature == 'SSC'")
+    subject_means = cycles.groupby(["period_s", "subject"]).rmse.mean().reset_index()
+    for column, rows in {"F, cycles": cycles, "F, subject means": subject_means}.items():
+        period_means = rows.groupby("period_s").rmse.transform("mean")
+        between = ((period_means - rows.rmse.mean()) ** 2).sum() / 3
+        within = ((rows.rmse - period_means) ** 2).sum() / (len(rows) - 4)
+        assert comparison.anova().loc["SSC", column] == pytest.approx(between / within)
 
 
 def test_study_1s_repeated_measures_anova_is_the_textbook_one(comparison, periods):
-    scores = comparison.table.query("feature == 'MYOP'").pivot_table("rmse", "subject", "period_s").to_numpy()
-    total, by_period, by_person = (
-        ((each - scores.mean()) ** 2).mean() * 16
-        for each in (scores, scores.mean(axis=0), scores.mean(axis=1))
-    )
-    f = by_period / 3 / ((total - by_period - by_person) / 9)
-    contrasts = np.linalg.svd(np.ones((1, 4)))[2][1:]
-    roots = np.linalg.eigvalsh(contrasts @ np.cov(scores.T) @ contrasts.T)
-    epsilon = roots.sum() ** 2 / (3 * (roots**2).sum())
-    found = comparison.anova(repeated=True)
-    assert found.loc["MYOP"].tolist()[4:] == pytest.approx(
-        [f, stats.f.sf(f, 3, 9), stats.f.sf(f, 3 * epsilon, 9 * epsilon)]
-    )
-    pd.testing.assert_frame_equal(found.iloc[:, :4], comparison.anova())
+    rows = comparison.table.query("feature == 'MYOP'")
+    scores = rows.pivot_table("rmse", index="subject", columns="period_s").to_numpy()
+    total = scores.var() * scores.size
+    by_period = scores.mean(axis=0).var() * scores.size
+    by_subject = scores.mean(axis=1).var() * scores.size
+    error = total - by_period - by_subject
+    f = (by_period / 3) / (error / 9)
+
+    _, _, basis = np.linalg.svd(np.ones((1, 4)))
+    contrasts = basis[1:]
+    eigenvalues = np.linalg.eigvalsh(contrasts @ np.cov(scores.T) @ contrasts.T)
+    epsilon = eigenvalues.sum() ** 2 / (3 * (eigenvalues**2).sum())
+
+    tests = comparison.anova(repeated=True)
+    expected = [f, stats.f.sf(f, 3, 9), stats.f.sf(f, 3 * epsilon, 9 * epsilon)]
+    assert tests.loc["MYOP"].tolist()[4:] == pytest.approx(expected)
+    pd.testing.assert_frame_equal(tests.iloc[:, :4], comparison.anova())
 
     # With two periods it is the paired t-test, and someone who lacks a period is left out.
-    pairs = ek.studies.compare_features([r for r in periods[1:] if r.period_s < 5], features="MYOP", **QUIET)
-    assert pairs.anova(repeated=True)["p, repeated"].item() == pytest.approx(
-        stats.ttest_rel(*scores[1:, :2].T).pvalue
-    )
+    fast = [rec for rec in periods[1:] if rec.period_s < 5]
+    pairs = ek.studies.compare_features(fast, features="MYOP", **QUIET)
+    t_test = stats.ttest_rel(scores[1:, 0], scores[1:, 1])
+    assert pairs.anova(repeated=True)["p, repeated"].item() == pytest.approx(t_test.pvalue)
+
     alone = ek.studies.compare_features(periods[:4], features="MYOP", **QUIET)
     assert alone.anova(repeated=True).iloc[0, 4:].isna().all()
 
@@ -93,12 +118,14 @@ def test_study_1s_repeated_measures_anova_is_the_textbook_one(comparison, period
 def test_varying_a_choice_equals_a_loop(periods):
     choices = {"cutoff_hz": [0.3, 1], "range_deg": [(0, 140), (0, 90)]}
     table = ek.vary(ek.studies.compare_features, periods[:2], choices, features="WL", **QUIET)
-    assert table.groupby(["cutoff_hz", "range_deg"]).ngroups == 4
-    for (cutoff_hz, range_deg), rows in table.groupby(["cutoff_hz", "range_deg"]):
+    runs = table.groupby(["cutoff_hz", "range_deg"])
+    assert runs.ngroups == 4
+    for (cutoff_hz, range_deg), rows in runs:
         alone = ek.studies.compare_features(
             periods[:2], features="WL", cutoff_hz=cutoff_hz, range_deg=range_deg, **QUIET
         )
         assert rows.rmse.tolist() == alone.table.rmse.tolist()
+
     for bad in ({}, {"cutoff_hz": 1}, {"features": "WL"}, {"cutoff_hz": []}, ["cutoff_hz"]):
         with pytest.raises(ek.EmgError, match="a list of values"):
             ek.vary(ek.studies.compare_features, periods, bad)
@@ -109,90 +136,111 @@ def test_varying_a_choice_equals_a_loop(periods):
 def test_the_compensation_raises_the_slope_without_seeing_the_angle(periods, comparison):
     compensated = ek.studies.compare_features(periods, compensate=True, **QUIET)
     assert (compensated.summary("slope") > comparison.summary("slope")).all(axis=None)
-    other = periods[0].replace(angle=np.roll(periods[0].angle, 700) / 2)
-    blind = ek.studies.compare_features(other, compensate=True, **QUIET)
-    np.testing.assert_equal(blind.estimates[0, "SSC"].angle, compensated.estimates[0, "SSC"].angle)
+
+    other_angle = periods[0].replace(angle=np.roll(periods[0].angle, 700) / 2)
+    other = ek.studies.compare_features(other_angle, compensate=True, **QUIET)
+    np.testing.assert_equal(other.estimates[0, "SSC"].angle, compensated.estimates[0, "SSC"].angle)
 
 
 def test_study_2_trains_on_seven_and_tests_each_subject_once(rec):
-    recs = [rec.replace(subject=str(n)) for n in range(10)]
-    splits = [[{r.subject for r in side} for side in split] for split in delay._splits("II", recs, 0.3)]
-    assert all(len(train) == 7 and not train & test for train, test in splits)
-    assert sorted(subject for _, test in splits for subject in test) == list("0123456789")
-    (([early], [late]),) = delay._splits("I", [rec], 0.3)
-    np.testing.assert_equal([early.emg, late.emg], [rec.emg[:14_000], rec.emg[14_300:]])
-    ((train, test),) = delay._splits("pooled", recs, 0.3)
-    np.testing.assert_equal(
-        [[r.emg for r in train], [r.emg for r in test]], [[early.emg] * 10, [late.emg] * 10]
-    )
+    recs = [rec.replace(subject=str(number)) for number in range(10)]
+    tested = []
+    for train, test in delay._splits("II", recs, gap_s=0.3):
+        assert len(subjects_of(train)) == 7
+        assert subjects_of(train).isdisjoint(subjects_of(test))
+        tested += subjects_of(test)
+    assert sorted(tested) == list("0123456789")
+
+    [([early], [late])] = delay._splits("I", [rec], gap_s=0.3)
+    np.testing.assert_equal(early.emg, rec.emg[:14_000])
+    np.testing.assert_equal(late.emg, rec.emg[14_300:])
+
+    [(train, test)] = delay._splits("pooled", recs, gap_s=0.3)
+    np.testing.assert_equal([part.emg for part in train], [early.emg] * 10)
+    np.testing.assert_equal([part.emg for part in test], [late.emg] * 10)
 
 
 def test_study_2s_test_data_change_no_network(trials):
-    recs, late = [trials[0], trials[3]], trials[0].time >= 0.7 * 16
-    altered = [recs[0].replace(emg=recs[0].emg * (1 + 4 * late), angle=recs[0].angle + 30 * late), recs[1]]
-    before, after = (ek.studies.time_delay(each, epochs=10, **QUIET) for each in (recs, altered))
+    rec = trials[0]
+    other_subject = trials[3]
+    is_late = rec.time >= 0.7 * rec.duration_s
+    altered = rec.replace(
+        emg=np.where(is_late, 5 * rec.emg, rec.emg), angle=np.where(is_late, rec.angle + 30, rec.angle)
+    )
+    before = ek.studies.time_delay([rec, other_subject], epochs=10, **QUIET)
+    after = ek.studies.time_delay([altered, other_subject], epochs=10, **QUIET)
+
     rows = before.table.index[before.table.subject == "arm 1"]
     np.testing.assert_equal([before.curves[row] for row in rows], [after.curves[row] for row in rows])
-    assert (
-        set(before.table.scheme[rows]) == {"I", "II"} and (before.table.rmse != after.table.rmse)[rows].all()
-    )
+    assert set(before.table.scheme[rows]) == {"I", "II"}
+    assert (before.table.rmse != after.table.rmse)[rows].all()
 
 
 @pytest.mark.slow
 @pytest.mark.lowest
 def test_study_2s_t_test_is_paired_and_shuffling_flatters():
+    four_random_motions = ek.datasets.cohort(2)[1:8:2]
     result = ek.studies.time_delay(
-        ek.datasets.cohort(2)[1:8:2], schemes=["I", "shuffled"], delays=40, hidden=40, **QUIET
+        four_random_motions, schemes=["I", "shuffled"], delays=40, hidden=40, **QUIET
     )
-    means = result.table.query("model == 'network'").pivot_table("rmse", "subject", "scheme")
-    gap = means["I"] - means["shuffled"]
-    assert result.t_tests().t[0] == pytest.approx(gap.mean() / gap.std() * 2) and gap.mean() > 2
+
+    means = result.table.query("model == 'network'").pivot_table("rmse", index="subject", columns="scheme")
+    differences = means["I"] - means["shuffled"]
+    standard_error = differences.std() / np.sqrt(4)
+    assert result.t_tests().t[0] == pytest.approx(differences.mean() / standard_error)
+    assert differences.mean() > 2
 
 
 def test_study_3_equals_a_plain_knn(loads):
-    cell = [rec for rec in loads if rec.subject == "arm 1" and rec.load_kg == 1]
-    features = {
-        rec: np.array([(w.std(), np.sqrt(np.mean(w**2))) for w in rec.emg[:19_800].reshape(-1, 300)])
-        for rec in cell
-    }
-    right, votes = [], []
-    for test in cell:
-        train = [rec for rec in cell if rec.trial != test.trial]
-        x, y = np.vstack([features[rec] for rec in train]), np.repeat([rec.target_deg for rec in train], 66)
-        guesses = [y[np.argmin((((x - row) / x.std(axis=0)) ** 2).sum(axis=1))] for row in features[test]]
-        right += [guess == test.target_deg for guess in guesses]
-        votes.append(max(sorted(set(guesses)), key=guesses.count) == test.target_deg)
-    result = ek.studies.classify_loads(cell, classifiers="KNN", conditions="known load", k=1, **QUIET)
-    assert result.summary().iloc[0].tolist() == pytest.approx(
-        [100 * np.mean(votes), 100 * np.mean(right), 100 / 6]
-    )
-    assert np.diag(result.confusion()).mean() == pytest.approx(100 * np.mean(right))
+    recs = [rec for rec in loads if rec.subject == "arm 1" and rec.load_kg == 1]
+    window_count = 66
+    features = {}
+    for rec in recs:
+        windows = rec.emg[: window_count * 300].reshape(window_count, 300)
+        rms = np.sqrt(np.mean(windows**2, axis=1))
+        features[rec] = np.column_stack([windows.std(axis=1), rms])
 
-    by_means = []
-    for test in cell:
-        train = [rec for rec in cell if rec.trial != test.trial]
-        x = np.array([features[rec].mean(axis=0) for rec in train])
-        distances = (((x - features[test].mean(axis=0)) / x.std(axis=0)) ** 2).sum(axis=1)
-        by_means.append(train[np.argmin(distances)].target_deg == test.target_deg)
-    assert result.summary(trial_means=True).trial_means.item() == pytest.approx(100 * np.mean(by_means))
-    assert result.readings().set_index("reading").accuracy["trial means"] == pytest.approx(
-        100 * np.mean(by_means)
-    )
+    right_windows = []
+    right_votes = []
+    right_means = []
+    for test in recs:
+        train = [rec for rec in recs if rec.trial != test.trial]
+        train_rows = np.vstack([features[rec] for rec in train])
+        classes = np.repeat([rec.target_deg for rec in train], window_count)
+        guesses = [classes[nearest(train_rows, row)] for row in features[test]]
+        right_windows += [guess == test.target_deg for guess in guesses]
+
+        vote = max(sorted(set(guesses)), key=guesses.count)
+        right_votes.append(vote == test.target_deg)
+
+        train_means = np.array([features[rec].mean(axis=0) for rec in train])
+        nearest_trial = train[nearest(train_means, features[test].mean(axis=0))]
+        right_means.append(nearest_trial.target_deg == test.target_deg)
+    per_window = 100 * np.mean(right_windows)
+    per_trial = 100 * np.mean(right_votes)
+    trial_means = 100 * np.mean(right_means)
+
+    result = ek.studies.classify_loads(recs, classifiers="KNN", conditions="known load", k=1, **QUIET)
+    assert result.summary().iloc[0].tolist() == pytest.approx([per_trial, per_window, CHANCE_OF_SIX])
+    assert np.diag(result.confusion()).mean() == pytest.approx(per_window)
+    assert result.summary(trial_means=True).trial_means.item() == pytest.approx(trial_means)
+    assert result.readings().set_index("reading").accuracy["trial means"] == pytest.approx(trial_means)
 
 
 def test_study_3_still_runs_with_more_neighbours_than_trials(loads):
     result = ek.studies.classify_loads(loads[:18], conditions="known load", k=13, **QUIET)
-    assert result.summary(trial_means=True).isna().to_numpy().tolist() == [[0, 0, 0, 1], [0, 0, 0, 0]]
+    missing_knn, missing_nb = result.summary(trial_means=True).isna().to_numpy().tolist()
+    assert missing_knn == [False, False, False, True]
+    assert missing_nb == [False, False, False, False]
     assert len(result.readings()) == 5
 
 
 def test_study_3s_transfer_matrix_has_the_known_load_on_its_diagonal(loads):
     result = ek.studies.classify_loads(loads, conditions="known load", **QUIET)
-    matrix, known = (
-        result.transfer("NB"),
-        result.table.query("classifier == 'NB'").groupby("load_kg").per_window.mean(),
-    )
-    assert np.diag(matrix) == pytest.approx(known) and matrix.loc[1, 6] < known.min() - 8
+    matrix = result.transfer("NB")
+    known_load = result.table.query("classifier == 'NB'").groupby("load_kg").per_window.mean()
+    assert np.diag(matrix) == pytest.approx(known_load)
+    assert matrix.loc[1, 6] < known_load.min() - 8
 
 
 @pytest.mark.parametrize("classifier", ["KNN", "NB"])
@@ -201,49 +249,66 @@ def test_study_3_does_not_leak(loads, fitted, classifier, condition):
     options = {"classifiers": classifier, "conditions": condition, **QUIET}
     ek.studies.classify_loads(loads, **options)
     count = len(fitted)
-    ek.studies.classify_loads([loads[0].replace(emg=loads[0].emg * 50, target_deg=90), *loads[1:]], **options)
-    assert fitted[count] == fitted[0] and fitted[count + 1] != fitted[1]  # the first fold holds it out
-    half = count // 2  # the classifiers of trial means come second
-    assert fitted[count + half] == fitted[half] and fitted[count + half + 1] != fitted[half + 1]
+    altered = loads[0].replace(emg=loads[0].emg * 50, target_deg=90)
+    ek.studies.classify_loads([altered, *loads[1:]], **options)
+
+    # The classifiers of windows come first, and then those of trial means. The first fold of each holds it out.
+    before = fitted[:count]
+    after = fitted[count:]
+    for first_fold in (0, count // 2):
+        assert after[first_fold] == before[first_fold]
+        assert after[first_fold + 1] != before[first_fold + 1]
+
     rng = np.random.default_rng(0)
-    noise = [
-        rec.replace(target_deg=None, angle=rng.choice(np.arange(0, 151, 30), rec.emg.size)) for rec in loads
-    ]
-    assert ek.studies.classify_loads(noise, **options).table.per_window.mean() == pytest.approx(
-        100 / 6, abs=2
-    )
+    classes = np.arange(0, 151, 30)
+    random_classes = [rec.replace(target_deg=None, angle=rng.choice(classes, rec.emg.size)) for rec in loads]
+    result = ek.studies.classify_loads(random_classes, **options)
+    assert result.table.per_window.mean() == pytest.approx(CHANCE_OF_SIX, abs=2)
 
 
 def test_study_4_on_the_papers_rows():
-    result = ek.studies.separate_angles(paper := ek.datasets.published("lifts"))
-    f = stats.f_oneway(*(rows.STD for _, rows in paper.groupby("angle_deg"))).statistic
-    assert result.separation().fisher["STD"] == pytest.approx(f * 2 / 33)
+    paper = ek.datasets.published("lifts")
+    result = ek.studies.separate_angles(paper)
+    std_by_angle = [rows.STD for _, rows in paper.groupby("angle_deg")]
+    f = stats.f_oneway(*std_by_angle).statistic
+    assert result.separation().fisher["STD"] == pytest.approx(f * 2 / 33)  # F without its degrees of freedom
+
     accuracy = result.accuracy()
-    assert accuracy.loc["MAV + RMS + STD"].tolist() == pytest.approx([100, 100, 100 / 3])
-    assert accuracy.loc["MAV + RMS + STD + ZC", "as they are"] < 50 < accuracy.loc["VAR", "standardised"]
+    assert accuracy.loc["MAV + RMS + STD"].tolist() == pytest.approx([100, 100, CHANCE_OF_THREE])
+    assert accuracy.loc["MAV + RMS + STD + ZC", "as they are"] < 50
+    assert accuracy.loc["VAR", "standardised"] > 50
 
 
 def test_study_4s_features_of_a_known_lift():
     time = np.arange(20_000) / 1000
-    tone, faults = np.sin(2 * np.pi * 110 * time + 0.1), 5 + 0.5 * np.sin(2 * np.pi * 60 * time)
-    recs = [ek.Recording(size * tone + faults, 1000, unit="mV", target_deg=30 * size) for size in (2, 3)]
+    tone = np.sin(2 * np.pi * 110 * time + 0.1)
+    offset_and_hum = 5 + 0.5 * np.sin(2 * np.pi * 60 * time)
+    recs = [
+        ek.Recording(2 * tone + offset_and_hum, 1000, unit="mV", target_deg=60),
+        ek.Recording(3 * tone + offset_and_hum, 1000, unit="mV", target_deg=90),
+    ]
     result = ek.studies.separate_angles(recs)
-    expected = [4000 / np.pi, 2000 / 2**0.5, 2000 / 2**0.5, 4400, 2e6]
-    assert result.table.loc[0, ["MAV", "RMS", "STD", "ZC", "VAR"]].tolist() == pytest.approx(
-        expected, rel=0.01
-    )
+
+    expected = {"MAV": 4000 / np.pi, "RMS": 2000 / 2**0.5, "STD": 2000 / 2**0.5, "ZC": 4400, "VAR": 2e6}
+    assert result.table.loc[0, list(expected)].to_dict() == pytest.approx(expected, rel=0.01)
     with pytest.raises(ek.EmgError, match="second subject"):
         result.classify()
 
 
 def test_study_4_does_not_leak(fitted):
-    paper, rng = ek.datasets.published("lifts"), np.random.default_rng(0)
+    paper = ek.datasets.published("lifts")
+    altered = paper.assign(MAV=paper.MAV.mask(paper.subject == "S1", 9))
     ek.studies.separate_angles(paper).classify()
-    ek.studies.separate_angles(paper.assign(MAV=paper.MAV.where(paper.subject != "S1", 9))).classify()
-    assert fitted[4] == fitted[0] and fitted[5] != fitted[1]
-    tables = [paper.assign(angle_deg=rng.permutation(paper.angle_deg)) for _ in range(20)]
-    scores = [classifiers.accuracy(ek.studies.separate_angles(table).classify()) for table in tables]
-    assert np.mean(scores) == pytest.approx(100 / 3, abs=7)
+    ek.studies.separate_angles(altered).classify()
+    assert fitted[4] == fitted[0]  # of the four folds, the first holds S1 out
+    assert fitted[5] != fitted[1]
+
+    rng = np.random.default_rng(0)
+    scores = []
+    for _ in range(20):
+        shuffled = paper.assign(angle_deg=rng.permutation(paper.angle_deg))
+        scores.append(classifiers.accuracy(ek.studies.separate_angles(shuffled).classify()))
+    assert np.mean(scores) == pytest.approx(CHANCE_OF_THREE, abs=7)
 
 
 @pytest.mark.parametrize("study", ek.studies.__all__)
@@ -259,35 +324,47 @@ def test_each_study_says_what_is_missing_and_never_mixes_origins(trials, study):
 
 def test_bare_recordings_run_what_they_can(trials):
     bare = [ek.Recording(rec.emg, rec.fs, rec.angle) for rec in trials[:2]]
+
     first = ek.studies.compare_features(bare, **QUIET)
-    assert set(first.table.period_s) == {4} and first.summary().shape == (12, 1)
+    assert set(first.table.period_s) == {4}
+    assert first.summary().shape == (12, 1)
     with pytest.raises(ek.EmgError, match="second period"):
         first.anova()
+
     second = ek.studies.time_delay(bare, epochs=5, **QUIET)
-    assert set(second.table.scheme) == {"I"} and "subject" in second.skipped["scheme II, any motion"]
+    assert set(second.table.scheme) == {"I"}
+    assert "subject" in second.skipped["scheme II, any motion"]
+
     third = ek.studies.classify_loads(bare, **QUIET)
-    assert set(third.table.condition) == {"pooled loads"} and "load_kg" in third.skipped["known load"]
+    assert set(third.table.condition) == {"pooled loads"}
+    assert "load_kg" in third.skipped["known load"]
+
     fourth = ek.studies.separate_angles(bare)
-    assert len(fourth.table) == 2 * 4 * 3 and list(fourth.skipped) == ["classification"]
+    assert len(fourth.table) == 2 * 4 * 3  # recordings, cycles and angles
+    assert list(fourth.skipped) == ["classification"]
 
 
 @pytest.mark.slow
 @pytest.mark.lowest
 def test_a_folder_with_a_manifest_suits_every_study(trials, tmp_path):
-    for n, rec in enumerate(trials):
-        pd.DataFrame({"time": rec.time, "emg": rec.emg, "angle": rec.angle}).to_csv(
-            tmp_path / f"{n}.csv", index=False
-        )
-    rows = [
-        {"file": f"{n}.csv", "subject": r.subject, "load": 1, "period": 4, "trial": r.trial}
-        for n, r in enumerate(trials)
-    ]
-    pd.DataFrame(rows).to_csv(tmp_path / "manifest.csv", index=False)
+    manifest = []
+    for number, rec in enumerate(trials):
+        file = f"{number}.csv"
+        samples = pd.DataFrame({"time": rec.time, "emg": rec.emg, "angle": rec.angle})
+        samples.to_csv(tmp_path / file, index=False)
+        manifest.append({"file": file, "subject": rec.subject, "load": 1, "period": 4, "trial": rec.trial})
+    pd.DataFrame(manifest).to_csv(tmp_path / "manifest.csv", index=False)
+
     for study in ek.studies.__all__:
-        ours, theirs = (getattr(ek.studies, study)(recs) for recs in (ek.read_cohort(tmp_path), trials))
-        assert not ours.skipped
+        run = getattr(ek.studies, study)
+        from_files = run(ek.read_cohort(tmp_path))
+        from_memory = run(trials)
+        assert not from_files.skipped
         np.testing.assert_allclose(
-            ours.table.select_dtypes("number"), theirs.table.select_dtypes("number"), rtol=1e-4, atol=1e-20
+            from_files.table.select_dtypes("number"),
+            from_memory.table.select_dtypes("number"),
+            rtol=1e-4,
+            atol=1e-20,
         )
 
 

@@ -85,7 +85,7 @@ def compare_features(
     warn_of_assumptions(recs)
     checked_settings = as_settings(settings)
 
-    # The paper's steps need one recording at a time, so they are a job that can run in parallel.
+    # The paper's steps are in the next function. They take one recording at a time, so they can run in parallel.
     jobs = [(rec, choices, checked_settings, compensate) for rec in recs]
     outcomes = run_jobs(_estimate_and_score, jobs, progress=progress, label="Recordings")
 
@@ -176,7 +176,7 @@ def _rounded_period_s(durations_s: list[float]) -> float:
 
 
 def _check_outcomes(recs: list[Recording], outcomes: list[_Outcome], choices: list[Choice]) -> None:
-    """Raise an error if nothing was scored, and warn of features that do not suit what was."""
+    """Raise an error if no recording has a cycle, and warn of features that do not suit those that have."""
     scored = [rec for rec, outcome in zip(recs, outcomes, strict=True) if not outcome.table.empty]
     if not scored:
         raise EmgError(f"compare_features scores cycles. {_NO_CYCLE}")
