@@ -1,6 +1,7 @@
-"""The default feature of `estimate_angle`, made causal: AngleModel's guide on an arm that it does not know.
+"""The effort, from 0 to 1: Auto, the default feature of `estimate_angle`, made causal.
 
-Where that feature takes its scale and its blend from the whole recording, this takes them from the past.
+Where Auto takes its scale and its blend from the whole recording, the effort takes them from the past. Stored
+models depend on every constant here. Those that give no other reason were found by trial.
 """
 
 from __future__ import annotations
@@ -13,69 +14,122 @@ from ..._utils.streams import StatefulFilter
 from ...analysis.auto import band_weights
 from ...features import AUTO_THRESHOLD
 from ...filters import butterworth
-from .averages import STEP_MS, Average
+from .averages import ROW_RATE_HZ, Average, Clock
 
+_LEVEL_S = 0.2  # the level is the amplitude, averaged over about the default window of estimate_angle
+_USUAL_LEVEL_S = 300.0  # the memory of the level's mean
 _FORGETTING_S = 200.0  # the quietest and the loudest level so far fade by a factor of e in this time
+_FILTER_SETTLING_S = 0.15  # until then the filters' output is too small, and must not count as rest
+
+# The amplitude in effort, of which the threshold is a multiple.
+_MULTIPLE_OF_USUAL = 2  # it is this multiple of the self-weighted mean level
+_MIN_MULTIPLE_OF_REST = 6.5  # but at least this multiple of the quietest level
+_OPENING_MULTIPLE_OF_REST = 35  # and this much more at first, if that level is like noise
+_OPENING_S = 2  # that addition fades by a factor of e in this time
+_NOISE_RATIOS = (0.15, 0.3)  # of the top band's level to the bottom one's: from like EMG to like noise
+
+# A band's contrast is the running SD of its smoothed share.
+_SHARE_SMOOTHING_S = 0.4
+_CONTRAST_S = 30.0
+_VARIANCE_FLOOR = 1e-5  # before anything has moved, this makes the contrasts equal
+
+_ENVELOPE_PEAK_EFFORT = 0.75  # the effort at an envelope's peak
+_MIN_ENVELOPE_SPAN = 5  # from rest to that peak, in multiples of the mean level
+
+_GUIDE_CUTOFF_HZ = 0.42  # close to the 0.5 Hz of estimate_angle
+_GUIDE_ORDER = 2  # as there
 
 
-class _Lowest:
-    """The running minimum of each column of logarithms, which creeps upwards so that it can forget."""
+class BandEffort:
+    """The effort of raw EMG, from rows with the log amplitude in each of Auto's bands."""
 
-    def __init__(self, columns: int) -> None:
-        self.state = np.full((1, columns), np.inf)
+    def __init__(self, prior_weights: list[float]) -> None:
+        self._prior_weights = np.array(prior_weights)
+        self._clock = Clock()
+        self._level = Average(_LEVEL_S)
+        self._quietest = _RunningMinimum()
+        self._level_moments = _Moments(_USUAL_LEVEL_S)
+        self._smooth_shares = Average(_SHARE_SMOOTHING_S)
+        self._share_moments = _Moments(_CONTRAST_S)
 
-    def __call__(self, logs: Array, seconds: Array) -> Array:
-        creep = seconds / _FORGETTING_S
-        settled = np.where(seconds >= 0.15, logs, np.inf)  # the filters' first output is too small
-        lowest = np.minimum.accumulate(np.vstack([self.state, settled - creep]))[1:]
-        self.state = lowest[-1:]
+    def __call__(self, log_amplitudes: Array) -> Array:
+        amplitudes = np.exp(log_amplitudes)
+        threshold = AUTO_THRESHOLD * self._amplitude_in_effort(amplitudes)
+
+        # Auto counts the samples above the threshold. This is the share to expect, if they are Gaussian.
+        shares = special.erfc(threshold / amplitudes / np.sqrt(2))
+
+        mean, mean_square = self._share_moments(self._smooth_shares(shares))
+        variance = np.maximum(mean_square - mean**2, 0)
+        contrasts = np.sqrt(variance + _VARIANCE_FLOOR)
+        weights = band_weights(contrasts, self._prior_weights)
+        return (shares * weights).sum(axis=1)
+
+    def _amplitude_in_effort(self, amplitudes: Array) -> Array:
+        time_s = self._clock(amplitudes)[:, None]
+        level = self._level(amplitudes)
+        rest = np.exp(self._quietest(np.log(level), time_s))
+
+        # The mean level is weighted by the level itself, so that rest does not dilute it.
+        mean, mean_square = self._level_moments(level)
+        from_past_efforts = _MULTIPLE_OF_USUAL * mean_square / mean
+
+        # Until an effort has been seen, it is taken to lie far above rest, if rest has the flat spectrum of noise.
+        top_to_bottom = rest[:, -1] / rest[:, 0]
+        like_noise = np.interp(top_to_bottom, _NOISE_RATIOS, [0, 1])[:, None]
+        opening = _OPENING_MULTIPLE_OF_REST * like_noise * np.exp(-time_s / _OPENING_S)
+        from_rest = rest * (_MIN_MULTIPLE_OF_REST + opening)
+
+        return np.maximum(from_past_efforts, from_rest)
+
+
+class EnvelopeEffort:
+    """The effort of an envelope, from a column of log amplitudes: where it lies between rest and the peak so far."""
+
+    def __init__(self) -> None:
+        self._clock = Clock()
+        self._level = Average(_LEVEL_S)
+        self._mean_level = Average(_USUAL_LEVEL_S)
+        self._quietest = _RunningMinimum()
+        self._negated_loudest = _RunningMinimum()
+
+    def __call__(self, log_amplitudes: Array) -> Array:
+        amplitudes = np.exp(log_amplitudes)
+        time_s = self._clock(amplitudes)[:, None]
+        level = self._level(amplitudes)
+        rest = np.exp(self._quietest(np.log(level), time_s))
+        peak = np.exp(-self._negated_loudest(-np.log(level), time_s))
+
+        span = np.maximum(peak - rest, _MIN_ENVELOPE_SPAN * self._mean_level(level))
+        share_of_span = np.clip((amplitudes - rest) / span, 0, 1)
+        return _ENVELOPE_PEAK_EFFORT * share_of_span[:, 0]
+
+
+def guide_smoother() -> StatefulFilter:
+    """The filter that turns the effort into the guide, but for its scale."""
+    return StatefulFilter(butterworth(_GUIDE_ORDER, _GUIDE_CUTOFF_HZ, "lowpass", ROW_RATE_HZ))
+
+
+class _RunningMinimum:
+    """The lowest value so far in each column of logarithms. It creeps upwards, so that it can forget."""
+
+    def __init__(self) -> None:
+        self._lowest = np.array(np.inf)
+
+    def __call__(self, logs: Array, time_s: Array) -> Array:
+        creep = time_s / _FORGETTING_S
+        settled = np.where(time_s >= _FILTER_SETTLING_S, logs, np.inf)
+        lowest = np.minimum(self._lowest, np.minimum.accumulate(settled - creep))
+        self._lowest = lowest[-1]
         return np.minimum(lowest + creep, logs)
 
 
-class Effort:
-    """A row of log amplitudes per window in, one for each band; the effort, from 0 to 1, out.
+class _Moments:
+    """The running mean and mean square of each column."""
 
-    priors: the bands' weights at equal contrast; none for an envelope, which has one column.
-    """
+    def __init__(self, time_constant_s: float) -> None:
+        self._average = Average(time_constant_s)
 
-    def __init__(self, priors: list[float]) -> None:
-        self.priors, self.seen = np.array(priors), 0
-        self.brief, self.usual, self.slow, self.spread = (
-            Average(0.2),
-            Average(300.0),
-            Average(0.4),
-            Average(30.0),
-        )
-        self.quietest, self.loudest = _Lowest(max(len(priors), 1)), _Lowest(1)
-
-    def __call__(self, logs: Array) -> Array:
-        seconds = (self.seen + np.arange(len(logs)))[:, None] * STEP_MS / 1000
-        self.seen += len(logs)
-        amplitudes = np.exp(logs)
-        level = self.brief(amplitudes)
-        rest = np.exp(self.quietest(np.log(level), seconds))
-        mean, square = np.split(self.usual(np.hstack([level, level**2])), 2, axis=1)
-        if not self.priors.size:
-            peak = np.exp(-self.loudest(-np.log(level), seconds))
-            return 0.75 * np.clip((amplitudes - rest) / np.maximum(peak - rest, 5 * mean), 0, 1)[:, 0]
-        # The amplitude in effort is the mean weighted by itself, so that rest does not dilute it. Until an effort
-        # has been seen, it is taken to lie far above the quietest level, if that has the flat spectrum of noise.
-        noise_like = np.interp(rest[:, -1] / rest[:, 0], [0.15, 0.3], [0, 1])[:, None]
-        reference = np.maximum(2 * square / mean, rest * (6.5 + 35 * noise_like * np.exp(-seconds / 2)))
-        shares = special.erfc(
-            AUTO_THRESHOLD * reference / amplitudes / np.sqrt(2)
-        )  # expected of Gaussian samples
-        slow = self.slow(shares)
-        mean, square = np.split(self.spread(np.hstack([slow, slow**2])), 2, axis=1)
-        contrasts = np.sqrt(np.maximum(square - mean**2, 0) + 1e-5)
-        return (shares * band_weights(contrasts, self.priors)).sum(axis=1)
-
-
-class Guide:
-    """The effort, smoothed about as `estimate_angle` smooths it."""
-
-    def __init__(self) -> None:
-        self.smooth = StatefulFilter(butterworth(2, 0.42, "lowpass", 1000 / STEP_MS))
-
-    def __call__(self, effort: Array) -> Array:
-        return self.smooth(effort)
+    def __call__(self, rows: Array) -> list[Array]:
+        averages = self._average(np.hstack([rows, rows**2]))
+        return np.split(averages, 2, axis=1)

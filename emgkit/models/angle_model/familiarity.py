@@ -1,80 +1,122 @@
-"""How much a signal resembles the training data, judged causally. AngleModel weighs its committees by it."""
+"""How far a signal is from the training data, judged causally. The constants were found by trial.
+
+Training keeps some typical states of the descriptors. A signal's *novelty* is its distance from the nearest one.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.cluster.vq import kmeans, vq
 from sklearn.cluster import kmeans_plusplus
 
 from ..._utils.arrays import Array
-from .averages import STEP_MS, Average
+from .averages import Average, Clock
+from .descriptors import AMPLITUDE, EFFORT
+from .examples import Trial
 
-_SETTLING_S = 0.8  # descriptors are averaged this long before they are judged
-_STATES = 16  # rest, holds and loads each get a state, so that a rare one is not taken for another person
-_USUAL = 0.6  # the novelty of the training people's own trials
+_SMOOTHING_S = 0.8  # descriptors are averaged this long before they are judged
+_MIN_DESCRIPTOR_VARIANCE = 1e-9  # keeps the whitening finite
+
+# Rest, holds and loads each get a state, so that a rare one is not taken for another person.
+_STATES_FOR_ONE_PERSON = 16
+_STATES_PER_FURTHER_PERSON = 8
+_MAX_STATES = 200
+_MIN_ROWS_PER_STATE = 2
+
+_NOVELTY_MEMORY_S = 15.0
+_DISTANCE_FLOOR = 0.1  # keeps the logarithm finite
+_USUAL_NOVELTY = 0.6  # that of the training people's own trials
+_USUAL_ROWS_AT_START = (
+    15  # the average starts with these, so that the first, noisy windows do not decide alone
+)
+_OPENING_SHARE = 0.4  # at the start, the novelty is at least this share of the present distance
+_OPENING_S = 5  # that share fades by a factor of e in this time
+
+_AGREEMENT_MEMORY_S = 20.0
+_USUAL_AGREEMENT_WEIGHT_S = 2  # the agreement in training counts as much as this much movement
+_MIN_ESTIMATE_VARIANCE = 1e-6  # keeps the correlation finite
 
 
-def typical_states(trials: Sequence[Array], subjects: Sequence[Hashable], seed: int) -> tuple[Array, Array]:
-    """The matrix that whitens the training descriptors, and their typical values after it."""
-    own = [
-        np.vstack(
-            [
-                Average(_SETTLING_S)(rows)
-                for rows, whose in zip(trials, subjects, strict=True)
-                if whose == subject
-            ]
-        )
-        for subject in dict.fromkeys(subjects)
-    ]
+def typical_states(trials: Sequence[Trial], seed: int) -> tuple[Array, Array]:
+    """The matrix that whitens the training descriptors, the effort aside; and their typical values after it.
+
+    Whitened descriptors are uncorrelated and have an SD of 1, so that every direction counts equally.
+    """
+    people = []
+    for subject in dict.fromkeys(trial.subject for trial in trials):
+        own_trials = [trial for trial in trials if trial.subject == subject]
+        smoothed = [Average(_SMOOTHING_S)(trial.rows[:, :EFFORT]) for trial in own_trials]
+        people.append(np.vstack(smoothed))
+
     # Distances are counted in how much one person varies. The spread between people would hide a stranger.
-    within = np.vstack([rows - rows.mean(axis=0) for rows in own])
-    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(within.T)))
-    whiten = axes / np.sqrt(np.maximum(variances, 1e-9))
-    white = np.vstack(own) @ whiten
-    count = min(_STATES + _STATES // 2 * (len(own) - 1), len(white) // 2, 200)
-    return whiten, kmeans(white, kmeans_plusplus(white, count, random_state=seed)[0])[0]
+    deviations = np.vstack([rows - rows.mean(axis=0) for rows in people])
+    variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(deviations.T)))
+    whiten = axes / np.sqrt(np.maximum(variances, _MIN_DESCRIPTOR_VARIANCE))
+    whitened = np.vstack(people) @ whiten
+
+    wanted = _STATES_FOR_ONE_PERSON + _STATES_PER_FURTHER_PERSON * (len(people) - 1)
+    count = min(wanted, len(whitened) // _MIN_ROWS_PER_STATE, _MAX_STATES)
+    first_guess, _ = kmeans_plusplus(whitened, count, random_state=seed)
+    states, _ = kmeans(whitened, first_guess)
+    return whiten, states
+
+
+def blind_to_gain(whiten: Array, states: Array) -> tuple[Array, Array]:
+    """The result of `typical_states`, without the direction in which a change of gain moves the descriptors."""
+    gain_direction = whiten[AMPLITUDE] / np.linalg.norm(whiten[AMPLITUDE])
+    projection = np.eye(gain_direction.size) - np.outer(gain_direction, gain_direction)
+    return whiten @ projection, states @ projection
 
 
 class Novelty:
-    """The squared distance per descriptor to the nearest training state, averaged over the last 15 s.
+    """The squared distance per descriptor to the nearest typical state, as a geometric mean over the last 15 s.
 
     It is about 0.6 for the training people, 1.5 to 6 for another person, and 5 to 100 in another lab.
     """
 
     def __init__(self, whiten: Array, states: Array, *, format_1: bool = False) -> None:
-        self.whiten, self.states, self.format_1, self.seen = whiten, states, format_1, 0
-        self.settled, self.evidence = Average(_SETTLING_S), Average(15.0)
-        self.evidence(np.full((15, 1), np.log(_USUAL)))  # the first, noisy windows must not decide alone
+        self._whiten = whiten
+        self._states = states
+        self._format_1 = format_1
+        self._clock = Clock()
+        self._smooth = Average(_SMOOTHING_S)
+        self._average = Average(_NOVELTY_MEMORY_S)
+        self._average(np.full((_USUAL_ROWS_AT_START, 1), np.log(_USUAL_NOVELTY)))
 
     def __call__(self, rows: Array) -> Array:
-        columns = len(self.whiten)
-        distance = vq(self.settled(rows[:, :columns]) @ self.whiten, self.states)[1] ** 2 / columns
-        novelty = np.exp(self.evidence(np.log(distance + 0.1)[:, None]))[:, 0]
-        seconds = (self.seen + np.arange(len(rows))) * STEP_MS / 1000
-        self.seen += len(rows)
+        descriptor_count = len(self._whiten)
+        whitened = self._smooth(rows[:, :descriptor_count]) @ self._whiten
+        _, to_nearest_state = vq(whitened, self._states)
+        distance = to_nearest_state**2 / descriptor_count
+
+        log_distance = np.log(distance + _DISTANCE_FLOOR)
+        novelty = np.exp(self._average(log_distance[:, None]))[:, 0]
+        if self._format_1:
+            return novelty
+
         # At the start, a signal that is far off need not wait for the average to say so.
-        return novelty if self.format_1 else np.maximum(novelty, 0.4 * distance * np.exp(-seconds / 5))
-
-
-def blind_to_gain(whiten: Array, states: Array) -> tuple[Array, Array]:
-    """The same, without the direction in which a change of gain moves the descriptors."""
-    gain = whiten[0] / np.linalg.norm(whiten[0])
-    across = np.eye(gain.size) - np.outer(gain, gain)
-    return whiten @ across, states @ across
+        opening = _OPENING_SHARE * distance * np.exp(-self._clock(rows) / _OPENING_S)
+        return np.maximum(novelty, opening)
 
 
 class Agreement:
     """The running correlation of two estimates. Until the second has moved, it is taken to be `usual`."""
 
     def __init__(self, usual: float) -> None:
-        self.usual, self.moments, self.seen = usual, Average(20.0), 0
+        self._usual = usual
+        self._clock = Clock()
+        self._average = Average(_AGREEMENT_MEMORY_S)
 
     def __call__(self, a: Array, b: Array) -> Array:
-        mean_a, mean_b, aa, bb, ab = self.moments(np.column_stack([a, b, a * a, b * b, a * b])).T
-        spread_a, spread_b = (np.maximum(v, 1e-6) for v in (aa - mean_a**2, bb - mean_b**2))
-        evidence_s = (self.seen + np.arange(a.size)) * STEP_MS / 1000 * np.minimum(spread_b, 1)
-        self.seen += a.size
-        found = (ab - mean_a * mean_b) / np.sqrt(spread_a * spread_b)
-        return (found * evidence_s + 2 * self.usual) / (evidence_s + 2)
+        means = self._average(np.column_stack([a, b, a * a, b * b, a * b]))
+        mean_a, mean_b, mean_aa, mean_bb, mean_ab = means.T
+        variance_a = np.maximum(mean_aa - mean_a**2, _MIN_ESTIMATE_VARIANCE)
+        variance_b = np.maximum(mean_bb - mean_b**2, _MIN_ESTIMATE_VARIANCE)
+        correlation = (mean_ab - mean_a * mean_b) / np.sqrt(variance_a * variance_b)
+
+        # The estimates are standardised angles, so at a variance of 1 the arm moves as much as in training.
+        movement_s = self._clock(a) * np.minimum(variance_b, 1)
+        weighted_sum = correlation * movement_s + _USUAL_AGREEMENT_WEIGHT_S * self._usual
+        return weighted_sum / (movement_s + _USUAL_AGREEMENT_WEIGHT_S)
