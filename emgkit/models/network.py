@@ -1,10 +1,12 @@
-"""The time-delay network of study 2."""
+"""The time-delay network of study 2. docs/studies.md says where it departs from the paper.
+
+Its inputs are a *delay line*: a feature's value in the present window, and in the few before it.
+"""
 
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -12,8 +14,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
-from .._utils import units
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Mask, is_flat
+from .._utils.units import require_comparable
 from ..analysis.checks import envelope_warning, warn_of_assumptions
 from ..errors import EmgError, check_integer, warn
 from ..estimate import Estimate
@@ -22,21 +24,57 @@ from ..recording import Recording, as_recordings, check_recording, in_common_uni
 from ..settings import Settings
 from .cache import CachedRecording
 
-_MOST_ROWS = 8000
+# Far above the paper's 5 delays and our 10 units, so more are taken for a mistake.
+_MAX_DELAYS = 200
+_MAX_HIDDEN = 1000
+
+_MAX_TRAINING_WINDOWS = 8000  # so that training takes seconds. Neighbours overlap, so thinning loses little
+
+# The paper does not give these. They were found by trial.
+_MIN_TRAINING_WINDOWS = 20
+_LEARNING_RATE = 0.01
+_BATCHES_PER_EPOCH = 12
+_MIN_BATCH_SIZE = 10
+_MAX_BATCH_SIZE = 200
+
+# scikit-learn has no sigmoid output. In its place stands a straight line, clipped to the sigmoid's bounds of 0
+# and 1, which has the sigmoid's value and slope at zero.
+_SIGMOID_MIDDLE = 0.5
+_SIGMOID_SLOPE = 0.25
 
 
 class TimeDelayNet:
     """A feature and its last few values in, one sigmoid hidden layer, and an angle within the trained range out.
 
-    feature, window_ms, threshold: as in `estimate_angle`. A threshold in multiples of the RMS uses each
-        whole recording, so it is offline; one such as "0.1 mV" is not. The paper's 100 samples are 50 ms.
-    delays: how many earlier windows it sees besides the present one.
-    hidden: units in the hidden layer.
-    epochs: passes of back-propagation over the training windows.
-    seed: of the first weights.
+    Parameters
+    ----------
+    feature : str
+        The feature's name, as in `estimate_angle`.
+    window_ms : float
+        The length of a window, in milliseconds. The paper's 100 samples are 50 ms.
+    threshold : float or str, optional
+        As in `estimate_angle`. A threshold in multiples of the RMS uses each whole recording, so it is
+        offline; one such as "0.1 mV" is not.
+    delays : int
+        How many earlier windows it sees besides the present one.
+    hidden : int
+        How many units the hidden layer has.
+    epochs : int
+        How many passes of back-propagation are made over the training windows.
+    seed : int
+        The seed of the first weights.
 
-    After `fit`, `training_curve` holds the RMSE on the training windows in each epoch, in degrees.
+    Attributes
+    ----------
+    training_curve : ndarray
+        After `fit`, the RMSE on the training windows in each epoch, in degrees.
 
+    See Also
+    --------
+    AngleModel : A more accurate model, with an error band.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> train, test = (ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2))
     >>> ek.TimeDelayNet(delays=8).fit(train).predict(test).pcc > 0.6
@@ -54,99 +92,52 @@ class TimeDelayNet:
         epochs: int = 100,
         seed: int = 0,
     ) -> None:
-        self._settings = Settings(feature, window_ms, threshold=threshold)
-        self._feature = look_up(
-            feature
-        )  # the feature itself, so that one of the user's reaches joblib's workers
-        self._delays, self._hidden = (
-            check_integer("delays", delays, least=0, most=200),
-            check_integer("hidden", hidden, most=1000),
-        )
-        self._epochs, self._seed = check_integer("epochs", epochs), check_integer("seed", seed, least=0)
+        self._settings = Settings(feature=feature, window_ms=window_ms, threshold=threshold)
+        self._feature = look_up(feature)  # joblib's workers would not know a user's own feature by its name
+        self._delays = check_integer("delays", delays, least=0, most=_MAX_DELAYS)
+        self._hidden = check_integer("hidden", hidden, most=_MAX_HIDDEN)
+        self._epochs = check_integer("epochs", epochs)
+        self._seed = check_integer("seed", seed, least=0)
         self._network: MLPRegressor | None = None
         self.training_curve: Array = np.empty(0)
-
-    def _windows(self, rec: Recording) -> tuple[Array, Estimate]:
-        """The delay line at each window (NaN until it is full), and an empty estimate on the same clock."""
-        cached = CachedRecording(in_common_unit(rec))
-        warn_of_assumptions([cached.rec])
-        if caution := envelope_warning(cached.rec, self._feature):
-            warn(caution)
-        row = cached.feature_rows([(self._feature, self._settings.threshold)], self._settings)[0]
-        if row.size <= self._delays:
-            needed = (self._delays + 1) * self._settings.window_ms / 1000
-            raise EmgError(
-                f"The recording is too short: the delay line needs at least {needed:g} s. Use fewer delays."
-            )
-        lines = sliding_window_view(np.append(np.full(self._delays, np.nan), row), self._delays + 1)
-        ends = cached.window_ends(self._settings)
-        return lines, Estimate(rec, ends, np.full(row.size, np.nan), "TimeDelayNet")
 
     def fit(self, recs: Recording | Iterable[Recording]) -> TimeDelayNet:
         """Learn from recordings.
 
-        recs: one or several, each with a measured angle in degrees.
+        Parameters
+        ----------
+        recs : Recording or iterable of Recording
+            One or several, each with a measured angle in degrees.
 
-        Returns the network itself.
+        Returns
+        -------
+        TimeDelayNet
+            The network itself.
 
+        Examples
+        --------
         >>> import emgkit as ek
         >>> rec = ek.simulate(period_s=4, cycles=3)
         >>> ek.TimeDelayNet(epochs=20).fit(rec).training_curve.size
         20
         """
-        return self._fit(as_recordings(recs), slice(None))
-
-    def _fit(self, recs: list[Recording], windows: Any) -> TimeDelayNet:
-        require_field(recs, "angle", "TimeDelayNet.fit")
-        if self._feature.default_threshold is None:
-            units.require_comparable([rec.unit for rec in recs], f"A network on {self._feature.name}")
-        self._unit = recs[0].unit
-        tables = [
-            np.column_stack([lines, np.asarray(est.measured)]) for lines, est in map(self._windows, recs)
-        ]
-        table = np.vstack(tables)[windows]
-        table = table[~np.isnan(table).any(axis=1)]
-        lines, angle = table[:, :-1], table[:, -1]
-        if angle.size < 20 or np.ptp(angle) == 0:
-            raise EmgError(
-                f"Training needs at least 20 windows with an angle that changes; got {angle.size}."
-            )
-        if np.ptp(lines) == 0:
-            raise EmgError(f"{self._feature.name} never changes. Try a threshold of 0.01 to 2 times the RMS.")
-        stride = angle.size // _MOST_ROWS + 1  # neighbours overlap, so a long cohort loses little by thinning
-        lines, angle = lines[::stride], angle[::stride]
-        self._centre, self._scale = lines.mean(), lines.std()
-        self._low, self._span = angle.min(), np.ptp(angle)
-        network = self._network = MLPRegressor(
-            hidden_layer_sizes=(self._hidden,),
-            activation="logistic",
-            learning_rate_init=0.01,
-            batch_size=min(200, max(10, angle.size // 12)),
-            max_iter=self._epochs,
-            n_iter_no_change=self._epochs,  # every epoch is run, so that the curve is whole
-            random_state=self._seed,
-        )
-        with (
-            threadpool_limits(1, "blas"),
-            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
-        ):
-            network.fit((lines - self._centre) / self._scale, 4 * ((angle - self._low) / self._span - 0.5))
-        self.training_curve = np.sqrt(2 * np.array(network.loss_curve_)) * self._span / 4
-        return self
-
-    def _angles(self, lines: Array) -> Array:
-        assert self._network is not None
-        # scikit-learn has no sigmoid output. This one has the sigmoid's bounds and middle slope, and is straight.
-        share = np.clip(0.5 + self._network.predict((lines - self._centre) / self._scale) / 4, 0, 1)
-        return self._low + self._span * share
+        return self._fit(as_recordings(recs))
 
     def predict(self, rec: Recording) -> Estimate:
         """Estimate the angle.
 
-        rec: the recording. Its measured angle is used only for scoring.
+        Parameters
+        ----------
+        rec : Recording
+            The recording. Its measured angle is used only for scoring.
 
-        Returns an `Estimate` in degrees; NaN until the delay line is full, and while it holds a gap.
+        Returns
+        -------
+        Estimate
+            The angle in degrees; NaN until the delay line is full, and while it holds a gap.
 
+        Examples
+        --------
         >>> import emgkit as ek
         >>> train, test = (ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2))
         >>> ek.TimeDelayNet(epochs=20).fit(train).predict(test).method
@@ -154,16 +145,102 @@ class TimeDelayNet:
         """
         if self._network is None:
             raise EmgError("This TimeDelayNet is not trained yet. Call net.fit(recs) first.")
-        if self._feature.default_threshold is None:
-            units.require_comparable(
-                [self._unit, check_recording(rec).unit], f"A network on {self._feature.name}"
-            )
-        lines, est = self._windows(check_recording(rec))
-        full = ~np.isnan(lines).any(axis=1)
+        rec = check_recording(rec)
+        self._check_units([self._unit, rec.unit])
+
+        delay_lines, est = self._windows(rec)
+        full = ~np.isnan(delay_lines).any(axis=1)
         if full.any():
-            est.angle[full] = self._angles(lines[full])
+            output = self._network.predict(self._standardise(delay_lines[full]))
+            share_of_range = np.clip(_SIGMOID_MIDDLE + _SIGMOID_SLOPE * output, 0, 1)
+            est.angle[full] = self._lowest_deg + self._span_deg * share_of_range
         return est
 
     def __repr__(self) -> str:
         state = "not trained" if self._network is None else "trained"
         return f"<TimeDelayNet on {self._feature.name}, {self._delays} delays, {self._hidden} hidden units, {state}>"
+
+    def _windows(self, rec: Recording) -> tuple[Array, Estimate]:
+        """The delay line at each window (NaN until it is full), and an empty estimate on the same clock."""
+        cached = CachedRecording(in_common_unit(rec))
+        warn_of_assumptions([cached.rec])
+        if warning := envelope_warning(cached.rec, self._feature):
+            warn(warning)
+
+        choice = (self._feature, self._settings.threshold)
+        values = cached.feature_rows([choice], self._settings)[0]
+        line_length = self._delays + 1
+        if values.size < line_length:
+            needed_s = line_length * self._settings.window_ms / 1000
+            raise EmgError(
+                f"The recording is too short: the delay line needs at least {needed_s:g} s. Use fewer delays."
+            )
+
+        padded = np.append(np.full(self._delays, np.nan), values)
+        delay_lines = sliding_window_view(padded, line_length)
+        ends = cached.window_ends(self._settings)
+        return delay_lines, Estimate(rec, ends, np.full(values.size, np.nan), "TimeDelayNet")
+
+    def _fit(self, recs: list[Recording], windows: Mask | None = None) -> TimeDelayNet:
+        """Learn from all the windows of these recordings, or only from the marked `windows`."""
+        require_field(recs, "angle", "TimeDelayNet.fit")
+        self._check_units([rec.unit for rec in recs])
+        self._unit = recs[0].unit
+
+        tables = []
+        for rec in recs:
+            delay_lines, est = self._windows(rec)
+            tables.append(np.column_stack([delay_lines, np.asarray(est.measured)]))
+        table = np.vstack(tables)
+        if windows is not None:
+            table = table[windows]
+        table = table[~np.isnan(table).any(axis=1)]
+
+        delay_lines = table[:, :-1]
+        angle = table[:, -1]
+        if angle.size < _MIN_TRAINING_WINDOWS or is_flat(angle):
+            raise EmgError(
+                f"Training needs at least {_MIN_TRAINING_WINDOWS} windows with an angle that changes; "
+                f"got {angle.size}."
+            )
+        if np.ptp(delay_lines) == 0:
+            raise EmgError(f"{self._feature.name} never changes. Try a threshold of 0.01 to 2 times the RMS.")
+
+        stride = angle.size // _MAX_TRAINING_WINDOWS + 1
+        self._train(delay_lines[::stride], angle[::stride])
+        return self
+
+    def _train(self, delay_lines: Array, angle: Array) -> None:
+        self._feature_mean = delay_lines.mean()
+        self._feature_sd = delay_lines.std()
+        self._lowest_deg = angle.min()
+        self._span_deg = np.ptp(angle)
+        share_of_range = (angle - self._lowest_deg) / self._span_deg
+        wanted_output = (share_of_range - _SIGMOID_MIDDLE) / _SIGMOID_SLOPE
+
+        self._network = MLPRegressor(
+            hidden_layer_sizes=(self._hidden,),
+            activation="logistic",
+            learning_rate_init=_LEARNING_RATE,
+            batch_size=int(np.clip(angle.size // _BATCHES_PER_EPOCH, _MIN_BATCH_SIZE, _MAX_BATCH_SIZE)),
+            max_iter=self._epochs,
+            n_iter_no_change=self._epochs,  # every epoch is run, so that the curve is whole
+            random_state=self._seed,
+        )
+        with (
+            threadpool_limits(1, "blas"),  # the matrices are too small to gain from more
+            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
+        ):
+            self._network.fit(self._standardise(delay_lines), wanted_output)
+
+        # scikit-learn's loss is half the mean squared error.
+        output_rmse = np.sqrt(2 * np.array(self._network.loss_curve_))
+        self.training_curve = output_rmse * self._span_deg * _SIGMOID_SLOPE
+
+    def _standardise(self, delay_lines: Array) -> Array:
+        return (delay_lines - self._feature_mean) / self._feature_sd
+
+    def _check_units(self, units: list[str | None]) -> None:
+        """A count has no unit. The other features are amplitudes, which need comparable units."""
+        if self._feature.default_threshold is None:
+            require_comparable(units, f"A network on {self._feature.name}")

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,30 +13,44 @@ from .._utils.arrays import Array
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.checks import warn_of_assumptions
 from ..analysis.cycles import cycle_bounds
-from ..analysis.scores import score, score_rows
+from ..analysis.scores import score
 from ..analysis.signal_kind import is_envelope
-from ..errors import EmgError, check_choice, check_number
-from ..features import default_features, look_up_all
+from ..errors import EmgError, check_choice
+from ..features import default_features
 from ..filters import smoothing_lag_s
 from ..recording import Recording, as_recordings, origin_of, require_field
-from ..settings import Settings, as_settings, check_threshold, cutoff_limit_hz, step_ms_for
-from .cache import CachedRecording, Choice
-from .validation import TRAINING_SHARE, folds
+from ..settings import Settings
+from .cache import CachedRecording
+from .grid import TUNING_METRICS, Grid, make_grid, score_grid
+from .validation import TRAINING_SHARE, Fold, folds
 
-AXES = ("feature", "window_ms", "threshold", "cutoff_hz")
-_METRICS = ("rmse", "pcc")
+AXES = ("feature", "window_ms", "threshold", "cutoff_hz")  # the settings that are searched
+_HELD_OUT = {"subject": "other subjects", "trial": "other trials", "time": "later cycles"}  # for each `by`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
     """What `tune` found.
 
-    best: the settings that scored best on all the data, for `estimate_angle(rec, **best)`.
-    optimistic: their score on that same data.
-    held_out: the score when settings are chosen without the data that they are scored on. Quote this one.
-    table: every candidate, best first, with its mean `pcc`, mean `rmse` and `delay_ms` (half a window
-        plus the smoother's lag).
-    folds: what each fold chose, with its score on its training and its held-out data.
+    Attributes
+    ----------
+    best : dict
+        The settings that scored best on all the data, for ``estimate_angle(rec, **best)``.
+    optimistic : float
+        Their score on that same data.
+    held_out : float
+        The score when settings are chosen without the data that they are scored on. Quote this one.
+    metric : str
+        What those scores are: "rmse" or "pcc".
+    by : str
+        What was held out: "subject", "trial" or "time".
+    origin : str
+        Whether the recordings are "real" or "simulated".
+    table : DataFrame
+        Every candidate, best first, with its mean "pcc", its mean "rmse" and its "delay_ms", which is half a
+        window plus the smoother's lag.
+    folds : DataFrame
+        What each fold chose, with its score on its training and its held-out data.
     """
 
     best: dict[str, Any]
@@ -50,76 +63,71 @@ class Tuning:
     folds: pd.DataFrame
 
     def best_by(self, *settings: str) -> pd.DataFrame:
-        """The best row of `table` for each combination of some settings, such as "feature"."""
+        """Find the best row of `table` for each combination of some settings.
+
+        Parameters
+        ----------
+        *settings : str
+            Any of "feature", "window_ms", "threshold" and "cutoff_hz".
+
+        Returns
+        -------
+        DataFrame
+            Those rows, best first, with the settings as their index.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> found = ek.tune(ek.simulate(period_s=4, cycles=3), features=["VAR", "ZC"])
+        >>> found.best_by("feature").index.tolist()
+        ['ZC', 'VAR']
+        """
+        keys = []
         for name in settings:
             check_choice("setting", name, AXES)
-        keys = [self.table[name].map(lambda value: "none" if pd.isna(value) else value) for name in settings]
-        return (
-            self.table.set_index(keys, drop=False).groupby(level=list(range(len(keys))), sort=False).head(1)
-        )
+            # A feature without a threshold has NaN there, and groupby would drop it.
+            keys.append(self.table[name].map(lambda value: "none" if pd.isna(value) else value))
+        indexed = self.table.set_index(keys, drop=False)
+        every_level = list(range(len(keys)))
+        return indexed.groupby(level=every_level, sort=False).head(1)
 
     def frontier(self) -> pd.DataFrame:
-        """The rows that no other beats in both score and delay: a controller's real choices."""
-        delay = self.table["delay_ms"]
-        return self.table[delay < delay.cummin().shift(fill_value=np.inf)]
+        """Find the candidates that no other beats in both score and delay: a controller's real choices.
+
+        Returns
+        -------
+        DataFrame
+            Those rows of `table`.
+
+        Examples
+        --------
+        >>> import emgkit as ek
+        >>> found = ek.tune(ek.simulate(period_s=4, cycles=3), features=["VAR", "ZC"])
+        >>> found.frontier().delay_ms.is_monotonic_decreasing
+        True
+        """
+        delay_ms = self.table["delay_ms"]
+        shortest_of_better_rows = delay_ms.cummin().shift(fill_value=np.inf)
+        return self.table[delay_ms < shortest_of_better_rows]
 
     def __repr__(self) -> str:
         best = self.best
         threshold = "" if best["threshold"] is None else f", threshold {best['threshold']}"
-        form = "{:.1f}°" if self.metric == "rmse" else "{:.3f}"
-        unseen = {"trial": "other trials", "subject": "other subjects", "time": "later cycles"}[self.by]
+        settings = f"{best['feature']}, {best['window_ms']:g} ms{threshold}, {best['cutoff_hz']:g} Hz"
+        template = "{:.1f}°" if self.metric == "rmse" else "{:.3f}"
         return (
-            f"Best of {len(self.table):,} settings ({self.origin}): {best['feature']}, {best['window_ms']:g} ms"
-            f"{threshold}, {best['cutoff_hz']:g} Hz.\n{self.metric.upper()} {form.format(self.optimistic)} where "
-            f"they were chosen (optimistic); {form.format(self.held_out)} held out, on {unseen}."
+            f"Best of {len(self.table):,} settings ({self.origin}): {settings}.\n"
+            f"{self.metric.upper()} {template.format(self.optimistic)} where they were chosen (optimistic); "
+            f"{template.format(self.held_out)} held out, on {_HELD_OUT[self.by]}."
         )
 
 
-def _grid_scores(rec: Recording, filters: list[Settings], choices: Sequence[Choice]) -> Array:
-    """Scores by (window and cutoff, choice, metric); NaN where a candidate does not work.
+class _FoldResult(NamedTuple):
+    """The settings that a fold chose, and their score on each of its training and held-out recordings."""
 
-    The signal is conditioned once, each window's features are made once, and each smoother runs once,
-    over all the features together.
-    """
-    assert rec.angle is not None
-    cached, found = (
-        CachedRecording(rec, filters[0]),
-        np.full((len(filters), len(choices), len(_METRICS)), np.nan),
-    )
-    for feature, threshold in choices:
-        cached.absolute_threshold(
-            feature, threshold
-        )  # a threshold in the wrong unit is an error, not a poor candidate
-    window_ms, rows = None, None
-    for result, settings in zip(found, filters, strict=True):
-        try:
-            ends = cached.window_ends(settings)
-        except EmgError:
-            continue
-        if rows is None or settings.window_ms != window_ms:
-            window_ms, rows = settings.window_ms, cached.feature_rows(choices, settings)
-        if settings.cutoff_hz < cutoff_limit_hz(settings, rec.fs):
-            scored = score_rows(rec.angle[ends], cached.angle_rows(rows, choices, settings))
-            result[:] = np.column_stack([scored[metric] for metric in _METRICS])
-    return found.reshape(-1, len(_METRICS))
-
-
-def _listed(name: str, values: Any) -> list[Any]:
-    found = (
-        list(dict.fromkeys(values))
-        if isinstance(values, Iterable) and not isinstance(values, str)
-        else [values]
-    )
-    if not found:
-        raise EmgError(f"{name} is empty; give at least one value.")
-    return found
-
-
-def _cut_s(rec: Recording) -> float:
-    """Where the later cycles begin: at the cycle boundary nearest to 70% of the recording."""
-    assert rec.angle is not None
-    starts, wanted = cycle_bounds(rec.angle)[1:, 0] / rec.fs, TRAINING_SHARE * rec.duration_s
-    return float(starts[np.argmin(np.abs(starts - wanted))]) if starts.size else wanted
+    settings: Settings
+    training: Array
+    held_out: Array
 
 
 def tune(
@@ -137,22 +145,45 @@ def tune(
 ) -> Tuning:
     """Search feature x window x threshold x cutoff for `estimate_angle`.
 
-    recs: one recording or several, each with a measured angle.
-    features: by default the twelve and your own; for an envelope, those that mean something on it.
-    windows_ms, thresholds, cutoffs_hz: the values to try. Thresholds are multiples of the RMS, or text with a unit.
-    overlap: the share of a window that the next one repeats.
-    metric: "rmse" or "pcc", as the mean over recordings.
-    by: what is held out: "subject", "trial", or "time" (each recording's later cycles). By default, the first
-        of these that the recordings allow.
-    progress: whether to show a bar, or a function of (done, total) to call instead.
-    fixed: other options of `estimate_angle`, such as `range_deg`.
-
     Candidates that do not work on every recording, such as a cutoff above the limit, are left out.
-    Recordings are scored through joblib, so `joblib.parallel_config` can spread them over cores or Dask.
+    Recordings are scored through joblib, so ``joblib.parallel_config`` can spread them over cores or Dask.
 
-    Returns a result with the `best` settings, their `optimistic` score, the `held_out` score to quote, and a
-    `table` of every candidate.
+    Parameters
+    ----------
+    recs : Recording or iterable of Recording
+        One recording or several, each with a measured angle.
+    features : str or iterable of str, optional
+        By default the twelve and your own; for an envelope, those that mean something on it.
+    windows_ms : iterable of float
+        The window lengths to try, in milliseconds.
+    thresholds : iterable of float or str
+        The thresholds to try: multiples of the RMS, or text with a unit.
+    cutoffs_hz : iterable of float
+        The smoother's cutoffs to try.
+    overlap : float
+        The share of a window that the next one repeats.
+    metric : {"rmse", "pcc"}
+        The score to judge by, as the mean over recordings.
+    by : {"subject", "trial", "time"}, optional
+        What is held out; "time" means each recording's later cycles. By default, the first of these that the
+        recordings allow.
+    progress : bool or callable
+        Whether to show a bar, or a function of (done, total) to call instead.
+    **fixed
+        Other options of `estimate_angle`, such as `range_deg`.
 
+    Returns
+    -------
+    Tuning
+        The ``best`` settings, their ``optimistic`` score, the ``held_out`` score to quote, and a ``table`` of
+        every candidate.
+
+    See Also
+    --------
+    cross_validate : Compares estimators on held-out data.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.tune(rec, features=["VAR", "ZC"]).best["feature"]
@@ -160,98 +191,147 @@ def tune(
     """
     recs = as_recordings(recs)
     require_field(recs, "angle", "Tuning")
-    origin, subjects = origin_of(recs), {rec.subject for rec in recs}
+    origin = origin_of(recs)
     if by is None:
-        by = "time" if len(subjects) == len(recs) else "trial"
-        by = "subject" if len(subjects) > 1 and None not in subjects else by
-    check_choice("by", by, ("subject", "trial", "time"))
-    check_choice("metric", metric, _METRICS)
-    splits = [] if by == "time" else folds(recs, by)
-    if searched := [name for name in (*AXES, "step_ms") if name in fixed]:
-        raise EmgError(
-            f"{searched[0]} is searched. Use features, windows_ms, thresholds, cutoffs_hz or overlap."
-        )
+        by = _default_by(recs)
+    check_choice("by", by, _HELD_OUT)
+    check_choice("metric", metric, TUNING_METRICS)
+    recording_folds = [] if by == "time" else folds(recs, by)
+    _check_not_searched(fixed)
     warn_of_assumptions(recs)
     if features is None:
         features = default_features(any(map(is_envelope, recs)))
-    levels = [check_threshold(level) for level in _listed("thresholds", thresholds)]
-    choices = [
-        (f, t) for f in look_up_all(features) for t in ([None] if f.default_threshold is None else levels)
-    ]
-    base, overlap = as_settings(fixed), check_number("overlap", overlap, below=1)
-    windows = [check_number("windows_ms", window, above=0) for window in _listed("windows_ms", windows_ms)]
-    filters = [
-        replace(base, window_ms=window, step_ms=step_ms_for(window, overlap), cutoff_hz=cutoff)
-        for window, cutoff in product(windows, _listed("cutoffs_hz", cutoffs_hz))
-    ]
-    candidates = list(product(filters, choices))
-    column, sign = _METRICS.index(metric), 1 if metric == "rmse" else -1
+    grid = make_grid(features, windows_ms, thresholds, cutoffs_hz, overlap, fixed)
 
-    def choose(scored: Array) -> tuple[Settings, int]:
-        means = sign * scored[:, :, column].mean(axis=0)
-        if np.isnan(means).all():
-            raise EmgError(
-                "No candidate works on every recording. Each needs an angle that changes, at least 3 windows, "
-                "and a cutoff below 500 / step in ms. Give shorter windows_ms or lower cutoffs_hz."
-            )
-        row = int(np.nanargmin(means))
-        settings, (feature, threshold) = candidates[row]
-        return replace(settings, feature=feature.name, threshold=threshold), row
+    # 1. Score every candidate on every recording. To hold out later cycles, score it on the earlier ones too.
+    cuts_s = []
+    earlier_parts = []
+    if by == "time":
+        cuts_s = [_start_of_later_cycles_s(rec) for rec in recs]
+        earlier_parts = [rec.crop(0, cut_s) for rec, cut_s in zip(recs, cuts_s, strict=True)]
+    if len(recs) == 1 and not callable(progress):  # a bar is shown only for several recordings
+        progress = False
+    jobs = [(rec, grid) for rec in recs + earlier_parts]
+    all_scores = np.array(run_jobs(score_grid, jobs, progress=progress, label="Tuning"))
+    whole_scores, earlier_scores = np.split(all_scores, [len(recs)])  # by (recording, candidate, metric)
 
-    def fold(training: Array, held_out: Any) -> dict[str, Any]:
-        settings, row = choose(training)
-        chosen = {name: getattr(settings, name) for name in AXES}
-        return chosen | {"training": training[:, row, column].mean(), "held_out": held_out(settings, row)}
+    # 2. Choose the best. Its score is optimistic, since it was chosen for doing well on these very data.
+    column = TUNING_METRICS.index(metric)
+    scores = whole_scores[:, :, column]
+    best = _best_candidate(scores, metric)
+    optimistic = float(scores[:, best].mean())
 
-    cuts = [_cut_s(rec) for rec in recs] if by == "time" else []
-    parts = [*recs, *(rec.crop(0, cut) for rec, cut in zip(recs, cuts, strict=False))]
-    bar = progress if callable(progress) or len(recs) > 1 else False
-    scored = np.array(
-        run_jobs(_grid_scores, [(rec, filters, choices) for rec in parts], progress=bar, label="Tuning")
-    )
-    whole, early = scored[: len(recs)], scored[len(recs) :]
-    best, best_row = choose(whole)
+    # 3. In each fold, choose again without the held-out data, and score that choice on them.
+    if by == "time":
+        results = [_hold_out_later_cycles(grid, earlier_scores[:, :, column], metric, recs, cuts_s)]
+    else:
+        results = [_hold_out_recordings(grid, scores, metric, fold) for fold in recording_folds]
+    held_out = float(np.concatenate([result.held_out for result in results]).mean())
 
-    def later(settings: Settings, _: int) -> list[float]:
-        estimates = [CachedRecording(rec, settings).estimate(settings)[0].to_frame() for rec in recs]
-        parts = [
-            est[est.time >= cut + settings.window_ms / 1000] for est, cut in zip(estimates, cuts, strict=True)
-        ]
-        return [score(part.measured, part.angle)[metric] for part in parts]
-
-    report = pd.DataFrame(
-        [fold(whole[train], lambda _, row, test=test: whole[test, row, column]) for train, test in splits]
-        or [fold(early, later)]
-    )
-    held_out = float(np.concatenate(list(report["held_out"])).mean())
-    report["held_out"] = report["held_out"].map(np.mean)
-
-    table = pd.DataFrame(
-        [(f.name, s.window_ms, t, s.cutoff_hz) for s, (f, t) in candidates], columns=list(AXES)
-    )
-    table["delay_ms"] = np.repeat([_delay_ms(settings) for settings in filters], len(choices))
-    table[list(_METRICS)] = whole.mean(axis=0)
-    table = table.dropna(subset=metric).sort_values(
-        metric, ascending=sign > 0, kind="stable", ignore_index=True
-    )
-    optimistic = float(whole[:, best_row, column].mean())
-    return Tuning(best.options, optimistic, held_out, metric, by, origin, table, report)
+    table = _candidate_table(grid, whole_scores, metric)
+    options = grid.candidate(best).options
+    return Tuning(options, optimistic, held_out, metric, by, origin, table, _fold_table(results))
 
 
 def table_row(recs: list[Recording], settings: Settings) -> dict[str, Any]:
     """A row like those of `Tuning.table`, for settings that need not be on the grid."""
-    scored = pd.DataFrame(CachedRecording(rec, settings).estimate(settings)[0].scores for rec in recs)[
-        list(_METRICS)
-    ]
-    return {name: getattr(settings, name) for name in AXES} | {
-        "delay_ms": _delay_ms(settings),
-        **scored.mean(),
-    }
+    scores = []
+    for rec in recs:
+        est, _ = CachedRecording(rec, settings).estimate(settings)
+        scores.append(est.scores)
+    means = pd.DataFrame(scores)[list(TUNING_METRICS)].mean()
+    return {**_searched_values(settings), "delay_ms": _delay_ms(settings), **means}
+
+
+def _default_by(recs: list[Recording]) -> str:
+    subjects = {rec.subject for rec in recs}
+    if len(subjects) > 1 and None not in subjects:
+        return "subject"
+    if len(recs) > len(subjects):
+        return "trial"
+    return "time"
+
+
+def _check_not_searched(fixed: Mapping[str, Any]) -> None:
+    for name in (*AXES, "step_ms"):
+        if name in fixed:
+            raise EmgError(
+                f"{name} is searched. Use features, windows_ms, thresholds, cutoffs_hz or overlap."
+            )
+
+
+def _start_of_later_cycles_s(rec: Recording) -> float:
+    """The boundary between two cycles that is nearest to 70% of the recording."""
+    assert rec.angle is not None
+    wanted_s = TRAINING_SHARE * rec.duration_s
+    boundaries_s = cycle_bounds(rec.angle)[1:, 0] / rec.fs
+    if not boundaries_s.size:
+        return wanted_s
+    nearest = np.argmin(np.abs(boundaries_s - wanted_s))
+    return float(boundaries_s[nearest])
+
+
+def _best_candidate(scores: Array, metric: str) -> int:
+    """Its number. `scores` has a row for each recording, and a column for each candidate."""
+    means = scores.mean(axis=0)
+    if np.isnan(means).all():
+        raise EmgError(
+            "No candidate works on every recording. Each needs an angle that changes, at least 3 windows, "
+            "and a cutoff below 500 / step in ms. Give shorter windows_ms or lower cutoffs_hz."
+        )
+    return int(np.nanargmin(means) if metric == "rmse" else np.nanargmax(means))
+
+
+def _hold_out_recordings(grid: Grid, scores: Array, metric: str, fold: Fold) -> _FoldResult:
+    train, test = fold
+    best = _best_candidate(scores[train], metric)
+    return _FoldResult(grid.candidate(best), scores[train, best], scores[test, best])
+
+
+def _hold_out_later_cycles(
+    grid: Grid, earlier_scores: Array, metric: str, recs: list[Recording], cuts_s: list[float]
+) -> _FoldResult:
+    best = _best_candidate(earlier_scores, metric)
+    settings = grid.candidate(best)
+
+    later_scores = []
+    for rec, cut_s in zip(recs, cuts_s, strict=True):
+        est, _ = CachedRecording(rec, settings).estimate(settings)
+        later = est.time >= cut_s + settings.window_ms / 1000  # the windows that lie wholly after the cut
+        measured = np.asarray(est.measured)
+        later_scores.append(score(measured[later], est.angle[later])[metric])
+    return _FoldResult(settings, earlier_scores[:, best], np.array(later_scores))
+
+
+def _fold_table(results: list[_FoldResult]) -> pd.DataFrame:
+    rows = []
+    for result in results:
+        means = {"training": result.training.mean(), "held_out": result.held_out.mean()}
+        rows.append(_searched_values(result.settings) | means)
+    return pd.DataFrame(rows)
+
+
+def _candidate_table(grid: Grid, scores: Array, metric: str) -> pd.DataFrame:
+    """The candidates that work, best first. `scores` is by (recording, candidate, metric)."""
+    rows = []
+    for timing in grid.timings:
+        delay_ms = _delay_ms(timing)
+        for feature, threshold in grid.choices:
+            rows.append((feature.name, timing.window_ms, threshold, timing.cutoff_hz, delay_ms))
+    table = pd.DataFrame(rows, columns=[*AXES, "delay_ms"])
+    table[list(TUNING_METRICS)] = scores.mean(axis=0)
+
+    working = table.dropna(subset=metric)
+    return working.sort_values(metric, ascending=metric == "rmse", kind="stable", ignore_index=True)
+
+
+def _searched_values(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in AXES}
 
 
 def _delay_ms(settings: Settings) -> float:
+    """Half a window, plus the smoother's lag."""
     if settings.zero_phase:
         return np.nan  # it waits for the whole recording
-    return settings.window_ms / 2 + 1000 * smoothing_lag_s(
-        settings.cutoff_hz, 1000 / (settings.step_ms or settings.window_ms)
-    )
+    feature_rate_hz = 1000 / (settings.step_ms or settings.window_ms)
+    return settings.window_ms / 2 + 1000 * smoothing_lag_s(settings.cutoff_hz, feature_rate_hz)

@@ -18,101 +18,26 @@ from ..errors import UNFAMILIAR, EmgError, EmgWarning, check_choice
 from ..estimate import Estimate
 from ..recording import Recording, as_recordings, origin_of, require_field
 
-TRAINING_SHARE = 0.7
-Fold = tuple[list[int], list[int]]  # positions of the training and the test recordings
+Fold = tuple[list[int], list[int]]  # the positions of the training and of the test recordings
+Split = tuple[list[Recording], list[Recording]]  # those recordings themselves
 
-
-def groups(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
-    """The positions of each key, in order of first appearance."""
-    found: dict[Hashable, list[int]] = {}
-    for position, key in enumerate(keys):
-        found.setdefault(key, []).append(position)
-    return found
-
-
-def leave_one_out(positions: Sequence[int], keys: Sequence[Hashable], most: int = 10) -> list[Fold]:
-    """Hold out each key in turn; with more than `most` keys, several at a time. One key gives no fold."""
-    number = {key: n % most for n, key in enumerate(dict.fromkeys(keys))}
-    tests = [[positions[i] for i in held] for held in groups(number[key] for key in keys).values()]
-    return [([p for p in positions if p not in test], test) for test in tests if len(tests) > 1]
-
-
-def trial_folds(recs: Sequence[Recording], positions: Sequence[int]) -> list[Fold]:
-    """Hold out each trial number in turn. Where the numbers tell no trials apart, each recording is one."""
-    trials: list[Hashable] = [recs[p].trial for p in positions]
-    return leave_one_out(positions, trials if None not in trials and len(set(trials)) > 1 else positions)
-
-
-def folds(recs: Sequence[Recording], by: str) -> list[Fold]:
-    """By "trial": each subject's other trials train. By "subject": the other subjects train."""
-    subjects = [rec.subject for rec in recs]
-    if by == "subject":
-        require_field(recs, "subject", "Holding out a subject")
-        if len(set(subjects)) < 2:
-            raise EmgError("Holding out a subject needs a second subject; these recordings have one.")
-        return leave_one_out(range(len(recs)), subjects)
-    found = []
-    for subject, positions in groups(subjects).items():
-        if len(positions) < 2:
-            who = "there is" if subject is None else f"subject {subject!r} has"
-            raise EmgError(f"Holding out a trial needs a second trial, and {who} only one. Use by='time'.")
-        found += trial_folds(recs, positions)
-    return found
-
-
-def split_in_time(rec: Recording, gap_s: float) -> tuple[Recording, Recording]:
-    """The first 70% for training, and the rest, after a gap, for testing."""
-    cut = TRAINING_SHARE * rec.duration_s
-    if cut + 2 * gap_s >= rec.duration_s:
-        needed = 2 * gap_s / (1 - TRAINING_SHARE)
-        raise EmgError(
-            f"{rec.name or 'A recording'} is too short to split in time: it must last over {needed:.3g} s."
-        )
-    return rec.crop(0, cut), rec.crop(cut + gap_s)
-
-
-def mean_angle(train: Sequence[Recording], rec: Recording) -> Estimate:
-    """The baseline that any estimator must beat: always the training recordings' mean angle."""
-    step = samples_in(50, rec.fs)
-    ends = window_ends(rec.emg.size, step, step)
-    mean = np.nanmean(np.concatenate([each.angle for each in train if each.angle is not None]))
-    return Estimate(rec, ends, np.full(ends.size, mean), "the mean angle")
-
-
-def motion_range(train: Sequence[Recording]) -> tuple[float, float]:
-    """The typical range of motion of the training recordings, in whole degrees."""
-    ends = [(np.nanmin(rec.angle), np.nanmax(rec.angle)) for rec in train if rec.angle is not None]
-    low, high = np.median(ends, axis=0).round().tolist()
-    return low + 0.0, max(high, low + 1)
-
-
-def fit_and_predict(model: Any, train: Sequence[Recording], test: Sequence[Recording]) -> list[Estimate]:
-    if isinstance(model, str):
-        return [mean_angle(train, rec) for rec in test]
-    if isinstance(model, Mapping):
-        settings = {"range_deg": motion_range(train), **model}
-        return [estimate_angle(rec, **settings) for rec in test]
-    fitted = copy.deepcopy(model).fit(list(train))
-    with warnings.catch_warnings():
-        # A held-out person is meant to be a stranger, and the score says what that costs.
-        warnings.filterwarnings("ignore", UNFAMILIAR, EmgWarning)
-        return [fitted.predict(rec) for rec in test]
-
-
-def score_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
-    rows = []
-    for est in estimates:
-        rec = est.recording
-        rows.append(
-            {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "load_kg": rec.load_kg}
-            | est.scores
-        )
-    return rows
+TRAINING_SHARE = 0.7  # study 2 splits its data 70/30
+_GAP_S = 1.0  # between the training and the test part, since neighbouring windows are alike
+_MAX_FOLDS = 10  # bounds the work on a large cohort
+_BASELINE_STEP_MS = 50  # the mean angle is scored as often as the models are
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation:
-    """table: a row of scores per model and test recording. estimates: the `Estimate` behind each row."""
+    """What `cross_validate` found.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row of scores for each model and test recording.
+    estimates : list of Estimate
+        The estimate behind each row.
+    """
 
     table: pd.DataFrame
     estimates: list[Estimate]
@@ -136,16 +61,31 @@ def cross_validate(
 ) -> Validation:
     """Score estimators on the same held-out folds.
 
-    models: by name, each an untrained model with `fit` and `predict`, a dict of `estimate_angle`'s options
-        (its range of motion, unless given, is the training data's), or "mean" for the mean training angle.
-    recs: one recording or several, each with a measured angle.
-    by: "trial" trains on each subject's other trials, "subject" on the other subjects, and "time" on the
-        first 70% of each subject's recordings, testing on the rest after a second's gap.
-    progress: whether to show a bar, or a function of (done, total) to call instead.
+    Parameters
+    ----------
+    models : dict
+        The estimators, by name. Each is an untrained model with ``fit`` and ``predict``; a dict of the options
+        of `estimate_angle`, whose range of motion is the training data's unless it is given; or "mean", for the
+        mean training angle.
+    recs : Recording or iterable of Recording
+        One recording or several, each with a measured angle.
+    by : {"trial", "subject", "time"}
+        What is held out. "trial" trains on each subject's other trials, and "subject" on the other subjects.
+        "time" trains on the first 70% of each subject's recordings, and tests on the rest after a second's gap.
+    progress : bool or callable
+        Whether to show a bar, or a function of (done, total) to call instead.
 
-    Returns a result with a `summary` of each model, a `table` of scores by recording (RMSE in degrees), and
-    the `estimates`.
+    Returns
+    -------
+    Validation
+        A ``summary`` of each model, a ``table`` of scores by recording (RMSE in degrees), and the ``estimates``.
 
+    See Also
+    --------
+    tune : Chooses the settings of `estimate_angle`, and scores that choice on held-out data.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
     >>> found = ek.cross_validate({"default": {}, "flat": "mean"}, recs, progress=False)
@@ -154,27 +94,147 @@ def cross_validate(
     """
     recs = as_recordings(recs)
     check_choice("by", by, ("trial", "subject", "time"))
-    origin_of(recs)
+    origin_of(recs)  # refuses a mix of real and simulated recordings
     require_field(recs, "angle", "Cross-validation")
-    usable = isinstance(models, Mapping) and all(
-        isinstance(model, Mapping) or hasattr(model, "fit") or model == "mean" for model in models.values()
-    )
-    if not usable or not models:
+    if not (isinstance(models, Mapping) and models and all(map(_is_estimator, models.values()))):
         raise EmgError(
             "models must be a dict such as {'net': ek.TimeDelayNet(), 'ZC': {'feature': 'ZC'}, 'flat': 'mean'}."
         )
+
+    splits = _splits(recs, by)
+    labels = []
+    jobs = []
+    for name, model in models.items():
+        for fold, (train, test) in enumerate(splits):
+            labels.append({"model": name, "fold": fold})
+            jobs.append((model, train, test))
+    results = run_jobs(fit_and_predict, jobs, progress=progress, label="Folds")
+
+    rows = []
+    estimates = []
+    for label, fold_estimates in zip(labels, results, strict=True):
+        rows += [label | row for row in score_rows(fold_estimates)]
+        estimates += fold_estimates
+    return Validation(pd.DataFrame(rows), estimates)
+
+
+def fit_and_predict(model: Any, train: Sequence[Recording], test: Sequence[Recording]) -> list[Estimate]:
+    """An estimate of each test recording, by any kind of model that `cross_validate` takes."""
+    if isinstance(model, str):
+        return [_mean_angle(train, rec) for rec in test]
+
+    if isinstance(model, Mapping):
+        options = {"range_deg": _typical_range_deg(train), **model}
+        return [estimate_angle(rec, **options) for rec in test]
+
+    fitted = copy.deepcopy(model).fit(list(train))
+    with warnings.catch_warnings():
+        # A held-out person is meant to be a stranger, and the score says what that costs.
+        warnings.filterwarnings("ignore", UNFAMILIAR, EmgWarning)
+        return [fitted.predict(rec) for rec in test]
+
+
+def score_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
+    """A table's row for each estimate: its recording's labels, and its scores."""
+    rows = []
+    for est in estimates:
+        rec = est.recording
+        labels = {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "load_kg": rec.load_kg}
+        rows.append(labels | est.scores)
+    return rows
+
+
+def folds(recs: Sequence[Recording], by: str) -> list[Fold]:
+    """By "trial": each subject's other trials train. By "subject": the other subjects train."""
+    subjects = [rec.subject for rec in recs]
+    if by == "subject":
+        require_field(recs, "subject", "Holding out a subject")
+        if len(set(subjects)) < 2:
+            raise EmgError("Holding out a subject needs a second subject; these recordings have one.")
+        return _leave_one_out(range(len(recs)), subjects)
+
+    found = []
+    for subject, positions in groups(subjects).items():
+        if len(positions) < 2:
+            who = "there is" if subject is None else f"subject {subject!r} has"
+            raise EmgError(f"Holding out a trial needs a second trial, and {who} only one. Use by='time'.")
+        found += trial_folds(recs, positions)
+    return found
+
+
+def trial_folds(recs: Sequence[Recording], positions: Sequence[int]) -> list[Fold]:
+    """Hold out each trial number in turn. Where the numbers tell no trials apart, each recording is one."""
+    trials = [recs[position].trial for position in positions]
+    if None in trials or len(set(trials)) == 1:
+        return _leave_one_out(positions, keys=positions)
+    return _leave_one_out(positions, keys=trials)
+
+
+def split_in_time(rec: Recording, gap_s: float) -> tuple[Recording, Recording]:
+    """The first 70% for training, and the rest, after a gap, for testing."""
+    cut_s = TRAINING_SHARE * rec.duration_s
+    if cut_s + 2 * gap_s >= rec.duration_s:  # the test part must be longer than the gap
+        needed_s = 2 * gap_s / (1 - TRAINING_SHARE)
+        raise EmgError(
+            f"{rec.name or 'A recording'} is too short to split in time: it must last over {needed_s:.3g} s."
+        )
+    return rec.crop(0, cut_s), rec.crop(cut_s + gap_s)
+
+
+def groups(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
+    """The positions of each key, in order of first appearance."""
+    positions: dict[Hashable, list[int]] = {}
+    for position, key in enumerate(keys):
+        positions.setdefault(key, []).append(position)
+    return positions
+
+
+def _leave_one_out(positions: Sequence[int], keys: Sequence[Hashable]) -> list[Fold]:
+    """Hold out the positions of each key in turn; of several at a time, if there are many. One key gives no fold."""
+    distinct = list(dict.fromkeys(keys))
+    if len(distinct) < 2:
+        return []
+
+    found = []
+    for first in range(min(len(distinct), _MAX_FOLDS)):
+        held_out = distinct[first::_MAX_FOLDS]
+        test = [position for position, key in zip(positions, keys, strict=True) if key in held_out]
+        train = [position for position in positions if position not in test]
+        found.append((train, test))
+    return found
+
+
+def _splits(recs: list[Recording], by: str) -> list[Split]:
+    splits = []
     if by == "time":
-        halves = [split_in_time(rec, 1.0) for rec in recs]
-        own = groups(rec.subject for rec in recs).values()
-        splits = [([halves[p][0] for p in positions], [halves[p][1] for p in positions]) for positions in own]
+        parts = [split_in_time(rec, _GAP_S) for rec in recs]
+        for positions in groups(rec.subject for rec in recs).values():
+            earlier = [parts[position][0] for position in positions]
+            later = [parts[position][1] for position in positions]
+            splits.append((earlier, later))
     else:
-        splits = [([recs[p] for p in train], [recs[p] for p in test]) for train, test in folds(recs, by)]
-    jobs = [(name, fold) for name in models for fold in range(len(splits))]
-    arguments = [(models[name], *splits[fold]) for name, fold in jobs]
-    results = run_jobs(fit_and_predict, arguments, progress=progress, label="Folds")
-    rows = [
-        {"model": name, "fold": fold} | row
-        for (name, fold), estimates in zip(jobs, results, strict=True)
-        for row in score_rows(estimates)
-    ]
-    return Validation(pd.DataFrame(rows), [est for estimates in results for est in estimates])
+        for train_positions, test_positions in folds(recs, by):
+            train = [recs[position] for position in train_positions]
+            test = [recs[position] for position in test_positions]
+            splits.append((train, test))
+    return splits
+
+
+def _is_estimator(model: Any) -> bool:
+    return isinstance(model, Mapping) or hasattr(model, "fit") or model == "mean"
+
+
+def _mean_angle(train: Sequence[Recording], rec: Recording) -> Estimate:
+    """The baseline that any estimator must beat: always the training recordings' mean angle."""
+    angles = np.concatenate([each.angle for each in train if each.angle is not None])
+    step = samples_in(_BASELINE_STEP_MS, rec.fs)
+    ends = window_ends(rec.emg.size, step, step)
+    return Estimate(rec, ends, np.full(ends.size, np.nanmean(angles)), "the mean angle")
+
+
+def _typical_range_deg(train: Sequence[Recording]) -> tuple[float, float]:
+    """The median range of motion, in whole degrees. It spans at least one."""
+    ranges = [(np.nanmin(rec.angle), np.nanmax(rec.angle)) for rec in train if rec.angle is not None]
+    low, high = np.median(ranges, axis=0).round().tolist()
+    low += 0.0  # rounding can give -0.0, and this makes it 0.0
+    return low, max(high, low + 1)
