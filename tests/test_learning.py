@@ -41,22 +41,30 @@ def test_shuffled_angles_score_at_chance_and_true_ones_do_not(trials, make):
 @pytest.mark.filterwarnings("ignore:This signal is unlike")
 @pytest.mark.slow
 def test_altering_the_test_data_changes_nothing_fitted(trials, monkeypatch, make, by):
-    kind, probes = type(make()), []
-    fit = kind.fit
-    monkeypatch.setattr(
-        kind, "fit", lambda self, recs: probes.append(fit(self, recs).predict(trials[5]).angle) or self
-    )
+    model_class = type(make())
+    fit = model_class.fit
+    probes = []  # what each fold's fitted model makes of one recording
+
+    def fit_and_probe(self, recs):
+        probes.append(fit(self, recs).predict(trials[5]).angle)
+        return self
+
+    monkeypatch.setattr(model_class, "fit", fit_and_probe)
+
     altered = [spoiled(trials[0]), *trials[1:]]
     if by == "time":
         late = trials[0].time >= 0.7 * 16
         altered[0] = trials[0].replace(
             emg=np.where(late, altered[0].emg, trials[0].emg), angle=trials[0].angle + 9 * late
         )
+
     before = ek.cross_validate({"it": make()}, trials, by=by, progress=False)
-    first, probes[:] = probes[0], []
+    first = probes[0]
+    probes.clear()
     after = ek.cross_validate({"it": make()}, altered, by=by, progress=False)
     np.testing.assert_equal(probes[0], first)
-    assert after.table.rmse[0] != before.table.rmse[0] and len(after.table) == 6
+    assert after.table.rmse[0] != before.table.rmse[0]
+    assert len(after.table) == 6
 
 
 def test_predictions_ignore_the_measured_angle_and_change_no_state(trials, model):
@@ -75,31 +83,33 @@ def peak(x):
 def test_models_pickle_and_copy(trials, model, own_features):
     ek.add_feature(peak)
     nets = [ek.TimeDelayNet(feature=name, epochs=5).fit(trials[0]) for name in ("SSC", "RMS", "Auto", "PEAK")]
-    packed = [(fitted, pickle.dumps(fitted)) for fitted in (model, *nets)]
-    expected = [fitted.predict(trials[2]).angle for fitted, _ in packed]
+    models = [model, *nets]
+    pickles = [pickle.dumps(fitted) for fitted in models]
+    expected = [fitted.predict(trials[2]).angle for fitted in models]
+
     del FEATURES["PEAK"]  # as in another process
-    for (fitted, data), angle in zip(packed, expected, strict=True):
+    for fitted, data, angle in zip(models, pickles, expected, strict=True):
         for twin in (pickle.loads(data), copy.deepcopy(fitted), copy.copy(fitted)):
             np.testing.assert_equal(twin.predict(trials[2]).angle, angle)
+
+    earlier, later = np.split(trials[2].emg, [1234])
     stream = model.stream()
-    stream.push(trials[2].emg[:1234])
-    assert (
-        pickle.loads(pickle.dumps(stream))
-        .push(trials[2].emg[1234:])
-        .equals(stream.push(trials[2].emg[1234:]))
-    )
+    stream.push(earlier)
+    twin = pickle.loads(pickle.dumps(stream))
+    assert twin.push(later).equals(stream.push(later))
 
 
 def test_the_network_is_seeded_bounded_and_waits_for_its_delay_line(trials):
-    a, b, c = (ek.TimeDelayNet(seed=seed).fit(trials[:2]) for seed in (0, 0, 1))
-    angle = a.predict(trials[3]).angle
-    np.testing.assert_equal(angle, b.predict(trials[3]).angle)
-    assert (
-        np.isnan(angle).tolist() == [True] * 5 + [False] * 315
-        and 0 <= np.nanmin(angle) < np.nanmax(angle) <= 140
-    )
-    assert (a.training_curve != c.training_curve).all() and a.training_curve[-1] < a.training_curve[0]
-    assert a.training_curve[-1] == pytest.approx(np.mean([a.predict(r).rmse for r in trials[:2]]), rel=0.08)
+    net, same_seed, other_seed = (ek.TimeDelayNet(seed=seed).fit(trials[:2]) for seed in (0, 0, 1))
+    angle = net.predict(trials[3]).angle
+    np.testing.assert_equal(angle, same_seed.predict(trials[3]).angle)
+    assert np.isnan(angle).tolist() == [True] * 5 + [False] * 315
+    assert 0 <= np.nanmin(angle) < np.nanmax(angle) <= 140
+
+    training_rmse = np.mean([net.predict(rec).rmse for rec in trials[:2]])
+    assert (net.training_curve != other_seed.training_curve).all()
+    assert net.training_curve[-1] < net.training_curve[0]
+    assert net.training_curve[-1] == pytest.approx(training_rmse, rel=0.08)
 
 
 @pytest.mark.parametrize("cut", [49, 1234, 8000])
@@ -107,18 +117,22 @@ def test_the_network_is_seeded_bounded_and_waits_for_its_delay_line(trials):
 def test_no_output_depends_on_a_later_sample(trials, model, cut):
     rec = trials[2]
     whole = model.predict(rec).to_frame()
+    windows_before = (cut + 1) // 50
     for future in (rec.emg * 1e4 + 1e6, np.nan, 0.0):
-        other = model.predict(
-            rec.replace(emg=np.where(rec.time * 1000 > cut, future, rec.emg), envelope=None)
-        )
-        np.testing.assert_allclose(other.to_frame()[: (cut + 1) // 50], whole[: (cut + 1) // 50], atol=1e-9)
+        emg = np.where(rec.time * 1000 > cut, future, rec.emg)
+        other = model.predict(rec.replace(emg=emg, envelope=None)).to_frame()
+        np.testing.assert_allclose(other[:windows_before], whole[:windows_before], atol=1e-9)
 
 
 def test_chunks_of_any_size_give_the_same_result_through_gaps_and_flat_stretches(trials, model):
     x = trials[2].emg + 500
-    x[:120] = x[3000:3300] = x[5001] = np.nan
+    x[:120] = np.nan
+    x[3000:3300] = np.nan
+    x[5001] = np.nan
     x[7000:7400] = 500
-    est, stream = model.predict(trials[2].replace(emg=x)), model.stream()
+    est = model.predict(trials[2].replace(emg=x))
+
+    stream = model.stream()
     cuts = np.sort(np.append(np.random.default_rng(0).integers(0, x.size, 200), [1, 2, 2, 3]))
     live = pd.concat([stream.push(chunk) for chunk in np.split(x, cuts)])
     np.testing.assert_allclose(live, est.to_frame().drop(columns="measured"), atol=1e-8)
@@ -127,7 +141,7 @@ def test_chunks_of_any_size_give_the_same_result_through_gaps_and_flat_stretches
 
 
 @pytest.mark.filterwarnings("ignore:This signal is unlike")
-def test_volts_and_microvolts_are_one_and_doubts_are_spoken(trials, model):
+def test_volts_and_microvolts_are_one_and_another_unit_or_rate_gets_a_warning(trials, model):
     rec = trials[2]
     volts = model.predict(rec.replace(emg=rec.emg * 1e-6, unit="V"))
     np.testing.assert_allclose(volts.angle, model.predict(rec).angle, atol=1e-6)
@@ -140,7 +154,8 @@ def test_volts_and_microvolts_are_one_and_doubts_are_spoken(trials, model):
 @pytest.mark.parametrize("regressor", [Ridge(), DecisionTreeRegressor(max_depth=6)])
 def test_any_regressor_works_but_is_not_saved(trials, tmp_path, regressor):
     fitted = ek.AngleModel(regressor).fit(trials[0])
-    assert fitted.predict(trials[2]).pcc > 0.8 and not hasattr(regressor, "n_features_in_")
+    assert fitted.predict(trials[2]).pcc > 0.8
+    assert not hasattr(regressor, "n_features_in_")
     with pytest.raises(ek.EmgError, match="pickle"):
         fitted.save(tmp_path / "m.json")
 
@@ -154,12 +169,14 @@ def test_envelopes_and_low_rates_can_be_learned(trials):
 
 def after_rest(**options):
     """Lifts after 4 s of rest. The guide has no scale until it has seen the muscle rest."""
-    rest, lifts = (ek.simulate(period_s=4, **options, **o) for o in ({"cycles": 1, "range_deg": (0, 0)}, {}))
+    rest = ek.simulate(period_s=4, cycles=1, range_deg=(0, 0), **options)
+    lifts = ek.simulate(period_s=4, **options)
     return lifts.replace(emg=np.append(rest.emg, lifts.emg), angle=np.append(rest.angle, lifts.angle))
 
 
-def test_a_strange_signal_is_said_and_still_followed(trials, model):
-    own, stranger = trials[2], after_rest(subject=5, noise_uv=8, spectral_shift=-0.5)
+def test_a_strange_signal_gets_a_warning_and_is_still_followed(trials, model):
+    own = trials[2]
+    stranger = after_rest(subject=5, noise_uv=8, spectral_shift=-0.5)
     assert np.median(model.predict(own).familiarity) > 0.9
     with pytest.warns(ek.EmgWarning, match="unlike the recordings.*cannot be trusted"):
         est = model.predict(stranger)
@@ -189,7 +206,8 @@ def test_frequent_tiny_gaps_are_bridged_causally(trials, model):
         est = model.predict(trials[2].replace(emg=x))
     stream = model.stream()
     np.testing.assert_allclose(pd.concat(map(stream.push, np.array_split(x, 77))).angle, est.angle, atol=1e-8)
-    assert np.isnan(est.angle).sum() == 4 and est.rmse < model.predict(trials[2]).rmse + 5
+    assert np.isnan(est.angle).sum() == 4
+    assert est.rmse < model.predict(trials[2]).rmse + 5
 
 
 @pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
@@ -197,7 +215,8 @@ def test_a_model_of_the_curls_follows_other_labs_and_warns(other_lab):
     model = ek.AngleModel().fit(other_lab("curls")[::3])
     for name in labs.WITH_ANGLE[1:]:
         estimates = list(map(model.predict, other_lab(name)))
-        assert labs.over_people(estimates) > labs.over_people(map(ek.estimate_angle, other_lab(name))) - 0.05
+        untrained = map(ek.estimate_angle, other_lab(name))
+        assert labs.over_people(estimates) > labs.over_people(untrained) - 0.05
         assert all(np.nanmedian(est.familiarity) < 0.5 for est in estimates)
 
 
@@ -239,29 +258,40 @@ def test_on_holds_random_motion_and_mixed_loads_the_model_beats_the_network():
         ("continuous", 3, 2),
         ("continuous", 8, 4),
     ]
-    train, test = (
-        [
-            ek.simulate(motion=m, period_s=p, cycles=24 // p, load_kg=kg, subject=3, seed=10 * t + kg)
-            for m, p, kg in protocol
+
+    def session(number):
+        return [
+            ek.simulate(
+                motion=motion,
+                period_s=period_s,
+                cycles=24 // period_s,
+                load_kg=kg,
+                subject=3,
+                seed=10 * number + kg,
+            )
+            for motion, period_s, kg in protocol
         ]
-        for t in (1, 2)
-    )
-    ours, theirs = (list(map(make().fit(train).predict, test)) for make in (ek.AngleModel, ek.TimeDelayNet))
-    by_motion = [
-        np.reshape([est.rmse for est in estimates], (3, 2)).mean(axis=1) for estimates in (ours, theirs)
-    ]
-    assert (by_motion[0] < by_motion[1]).all()
+
+    def rmse_by_motion(estimates):
+        return np.reshape([est.rmse for est in estimates], (3, 2)).mean(axis=1)
+
+    train = session(1)
+    test = session(2)
+    ours = list(map(ek.AngleModel().fit(train).predict, test))
+    theirs = list(map(ek.TimeDelayNet().fit(train).predict, test))
+    assert (rmse_by_motion(ours) < rmse_by_motion(theirs)).all()
     assert np.mean([est.scores["coverage"] for est in ours]) > 0.8
 
 
 def test_the_real_curls_meet_the_targets(curls):
     models = {"model": ek.AngleModel(), "net": ek.TimeDelayNet(), "mean": "mean"}
-    trial, subject = (
-        ek.cross_validate(models, curls, by=by, progress=False).summary.loc["real"]
-        for by in ("trial", "subject")
-    )
-    assert trial.rmse["model"] <= 10 and subject.rmse["model"] <= 20 and 0.85 < trial.coverage["model"] < 0.96
-    assert trial.pcc["net"] >= 0.85 and subject.pcc["net"] == pytest.approx(0.75, abs=0.03)
+    trial = ek.cross_validate(models, curls, by="trial", progress=False).summary.loc["real"]
+    subject = ek.cross_validate(models, curls, by="subject", progress=False).summary.loc["real"]
+    assert trial.rmse["model"] <= 10
+    assert subject.rmse["model"] <= 20
+    assert 0.85 < trial.coverage["model"] < 0.96
+    assert trial.pcc["net"] >= 0.85
+    assert subject.pcc["net"] == pytest.approx(0.75, abs=0.03)
     assert trial.rmse["mean"] == pytest.approx(55.4, abs=0.1)
 
 
@@ -283,11 +313,12 @@ def by_loop(recs, row, metric="rmse", **fixed):
 def test_the_search_equals_a_loop_over_estimate_angle(trials):
     x = trials[0].emg.copy()
     x[4000:4100] = np.nan
-    recs, fixed = [trials[0].replace(emg=x), trials[1]], {"range_deg": (5, 135), "notch_hz": 50}
+    recs = [trials[0].replace(emg=x), trials[1]]
+    fixed = {"range_deg": (5, 135), "notch_hz": 50}
     found = ek.tune(recs, progress=False, **GRID, **fixed)
-    assert (
-        len(found.table) == 5 * 5 and found.table.rmse.is_monotonic_increasing
-    )  # 2 Hz is over 300 ms's limit
+    assert len(found.table) == 5 * 5  # 2 Hz is over 300 ms's limit
+    assert found.table.rmse.is_monotonic_increasing
+
     for metric in ("rmse", "pcc"):
         np.testing.assert_allclose(
             found.table[metric], [by_loop(recs, row, metric, **fixed) for _, row in found.table.iterrows()]
@@ -295,7 +326,9 @@ def test_the_search_equals_a_loop_over_estimate_angle(trials):
     assert found.optimistic == pytest.approx(
         np.mean([ek.estimate_angle(rec, **found.best).rmse for rec in recs])
     )
-    assert found.optimistic == found.table.rmse[0] and found.by == "trial"
+    assert found.optimistic == found.table.rmse[0]
+    assert found.by == "trial"
+
     beaten = [
         ((found.table.rmse < row.rmse) & (found.table.delay_ms <= row.delay_ms)).any()
         for row in found.table.itertuples()
@@ -305,10 +338,15 @@ def test_the_search_equals_a_loop_over_estimate_angle(trials):
 
 @pytest.mark.parametrize("metric", ["rmse", "pcc"])
 def test_the_held_out_score_is_that_of_settings_chosen_elsewhere(trials, metric):
-    found, sides = ek.tune(trials, metric=metric, progress=False, **GRID), (trials[:3], trials[3:])
-    chosen = [ek.tune(side, metric=metric, progress=False, **GRID).best for side in sides]
-    expected = np.mean([by_loop(side, best, metric) for side, best in zip(sides, chosen[::-1], strict=True)])
-    assert found.by == "subject" and found.held_out == pytest.approx(expected)
+    scores = []
+    for train, test in ((trials[3:], trials[:3]), (trials[:3], trials[3:])):
+        best = ek.tune(train, metric=metric, progress=False, **GRID).best
+        scores.append(by_loop(test, best, metric))
+    expected = np.mean(scores)
+
+    found = ek.tune(trials, metric=metric, progress=False, **GRID)
+    assert found.by == "subject"
+    assert found.held_out == pytest.approx(expected)
 
 
 def test_a_single_recordings_later_cycles_have_no_say(rec):
@@ -316,9 +354,11 @@ def test_a_single_recordings_later_cycles_have_no_say(rec):
     altered = rec.replace(
         emg=np.where(late, rec.emg[::-1] * 5, rec.emg), angle=np.where(late, rec.angle * 0.8, rec.angle)
     )
-    before, after = (ek.tune(each, **GRID) for each in (rec, altered))
+    before = ek.tune(rec, **GRID)
+    after = ek.tune(altered, **GRID)
     pd.testing.assert_frame_equal(before.folds.drop(columns="held_out"), after.folds.drop(columns="held_out"))
-    assert before.by == "time" and before.held_out != after.held_out
+    assert before.by == "time"
+    assert before.held_out != after.held_out
 
 
 def test_tuning_to_shuffled_angles_scores_at_chance(trials):
@@ -352,4 +392,5 @@ def test_a_dask_cluster_gives_the_same_search(trials):
     ):
         remote = ek.tune(trials, progress=lambda *step: steps.append(step), **GRID)
     pd.testing.assert_frame_equal(remote.table, ek.tune(trials, progress=False, **GRID).table)
-    assert tasks.data and steps == [(done, 6) for done in range(7)]
+    assert tasks.data
+    assert steps == [(done, 6) for done in range(7)]

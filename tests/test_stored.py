@@ -23,18 +23,26 @@ def test_settings_of_format_1(root):
     }
 
 
-def tones():
+def tones(speed):
+    """A sum of sines with an EMG's spectrum, at 1000 Hz. Their frequencies are multiplied by each sample's speed."""
+    hertz = np.arange(21, 400, 1.37)
+    amplitudes = 6 / (1 + (hertz / 80) ** 1.5)
+    phases = 2 * np.pi * np.outer(hertz, speed.cumsum() / 1000) + hertz[:, None] ** 2
+    return amplitudes @ np.sin(phases)
+
+
+def changing_signal():
     """A made-up signal with a changing effort, whose spectrum moves away after 4 s."""
-    time, hertz = np.arange(16_000) / 1000, np.arange(21, 400, 1.37)
-    phase = np.interp(time, [4, 10], [1, 2.2]).cumsum() / 1000
-    emg = 6 / (1 + (hertz / 80) ** 1.5) @ np.sin(2 * np.pi * np.outer(hertz, phase) + hertz[:, None] ** 2)
-    return ek.Recording((1.2 + np.sin(1.5 * time)) * emg, 1000, unit="uV")
+    time = np.arange(16_000) / 1000
+    effort = 1.2 + np.sin(1.5 * time)
+    speed = np.interp(time, [4, 10], [1, 2.2])
+    return ek.Recording(effort * tones(speed), 1000, unit="uV")
 
 
 def test_settings_of_format_2_give_what_they_gave_when_they_were_stored(root):
     settings = ek.load_settings(root / "tests/stored/settings-2.json")
     assert (settings["feature"], settings["threshold"], settings["notch_harmonics"]) == ("Auto", 0.4, True)
-    assert ek.estimate_angle(tones(), **settings).angle[10::25] == pytest.approx(
+    assert ek.estimate_angle(changing_signal(), **settings).angle[10::25] == pytest.approx(
         [88.43, 0.0, 104.01, 62.47, 70.03, 134.18], abs=0.1
     )
 
@@ -56,7 +64,7 @@ def test_settings_of_format_2_give_what_they_gave_when_they_were_stored(root):
 )
 def test_a_model_of_format_2_gives_what_it_gave_when_it_was_stored(root, name, angle, band):
     with pytest.warns(ek.EmgWarning, match="unlike the recordings"):
-        est = ek.AngleModel.load(root / f"tests/stored/model-2-{name}.json").predict(tones())
+        est = ek.AngleModel.load(root / f"tests/stored/model-2-{name}.json").predict(changing_signal())
     np.testing.assert_allclose([est.angle[20::50], (est.high - est.low)[20::50]], [angle, band], atol=1e-3)
 
 
@@ -68,13 +76,10 @@ def test_a_model_of_format_1_is_saved_again_as_it_was(root, tmp_path):
 
 def test_a_model_of_format_1_gives_what_it_gave_when_it_was_stored(root):
     """It is cut down to a few units, and set so that this signal passes from familiar to foreign."""
-    time, hertz = np.arange(12_000) / 1000, np.arange(21, 400, 1.37)
-    sizes, speed = 6 / (1 + (hertz / 80) ** 1.5), np.where(time < 4, 1, 2.2)
-    emg = sizes @ np.sin(2 * np.pi * np.outer(hertz, speed.cumsum() / 1000) + hertz[:, None] ** 2)
+    time = np.arange(12_000) / 1000
+    rec = ek.Recording(tones(speed=np.where(time < 4, 1, 2.2)), 1000, unit="uV")
     with pytest.warns(ek.EmgWarning, match="unlike the recordings"):
-        est = ek.AngleModel.load(root / "tests/stored/model-1.json").predict(
-            ek.Recording(emg, 1000, unit="uV")
-        )
+        est = ek.AngleModel.load(root / "tests/stored/model-1.json").predict(rec)
     assert est.angle[20::40] == pytest.approx([49.116, 81.685, 138.65, 126.882, 111.674, 89.586], abs=1e-3)
     assert (est.high - est.low)[20::40] == pytest.approx(
         [74.921, 99.691, 120.378, 120.378, 120.378, 120.378], abs=1e-3
