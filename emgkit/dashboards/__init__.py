@@ -1,4 +1,8 @@
-"""Dashboards: one for each lesson and study, one for tuning, one for your own files, and one for a live signal."""
+"""Dashboards: one for each lesson and study, one for tuning, one for your own files, and one for a live signal.
+
+Each is a subclass of `Dashboard`, which makes its plots and its controls, lays them out, and draws again when a
+control changes. `lessons/activity.py` is a good one to read first.
+"""
 
 from .lessons.activity import activity
 from .lessons.cleaning import cleaning

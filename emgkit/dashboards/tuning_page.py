@@ -1,4 +1,4 @@
-"""The tuning dashboard: a heat map and the price of accuracy in delay, both of which set an explorer."""
+"""The tuning dashboard: a heat map of scores, and accuracy against delay. A click on either sets an explorer."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import ipywidgets as w
 import pandas as pd
 
 from ..errors import EmgError
-from ..explorer import Explorer
+from ..explorer import explore
 from ..models.tuning import AXES, table_row, tune
 from ..plot.charts import Matrix, Points, on_tap, tick
 from ..plot.layout import side_by_side
@@ -20,119 +20,185 @@ from ..settings import as_settings, step_ms_for
 from ..widgets.base import Dashboard
 from ..widgets.parts import control_row, dropdown, table_html
 
-_NAMES = dict(zip(AXES, ("Feature", "Window (ms)", "Threshold (× RMS)", "Cutoff (Hz)"), strict=True))
+_AXIS_LABELS = {
+    "feature": "Feature",
+    "window_ms": "Window (ms)",
+    "threshold": "Threshold (× RMS)",
+    "cutoff_hz": "Cutoff (Hz)",
+}
+_DELAY_TICKS_MS = [20, 50, 100, 200, 500, 1000, 2000, 5000]
 
 
 class TuningDashboard(Dashboard):
-    """result: what `tune` returned. explorer: the explorer that clicks set. pinned: a table of the pins."""
+    """A search's scores, above an explorer.
+
+    Attributes
+    ----------
+    result : Tuning
+        What `tune` returned.
+    explorer : widget
+        The explorer that clicks set.
+    pinned : DataFrame
+        The pinned settings, with their scores.
+    """
 
     def __init__(self, recs: list[Recording], options: dict[str, Any]) -> None:
-        self._map, self._trade = (
-            Matrix("heat map", 370),
-            Points("delay", "Delay (ms)", "", 370, 7, x_axis_type="log"),
-        )
-        self._trade.figure.update(sizing_mode="fixed", width=400)
-        self._trade.figure.xaxis.ticker = [20, 50, 100, 200, 500, 1000, 2000, 5000]
-        super().__init__("Tuning dashboard", side_by_side(self._map.figure, self._trade.figure))
-        self._recs, self._overlap = recs, options.get("overlap", 0.0)
-        self.result = tune(recs, progress=options.pop("progress", False), **options)
-        self.explorer, self.pinned = Explorer(recs, as_settings(self.result.best)), pd.DataFrame()
-        axes = [(name, axis) for axis, name in _NAMES.items()]
-        self._rows, self._columns = dropdown("Rows", axes, "feature"), dropdown("Columns", axes, "cutoff_hz")
-        self._pins = w.HTML().add_class("emgkit-pins")
+        super().__init__("Tuning dashboard", *self._make_plots())
+        self._recs = recs
+        self._overlap = options.get("overlap", 0.0)
+        options.setdefault("progress", False)
+        self.result = tune(recs, **options)
+        self.explorer = explore(recs, **self.result.best)
+        self.pinned = pd.DataFrame()
+        self._make_controls()
+        self._lay_out()
+
         self._readout.value = f"{html.escape(repr(self.result))} Every score below is of the optimistic kind."
-        self._map.on_click(self._pick_cell)
-        on_tap(self._trade.figure, self._trade.points, lambda row: self._pick(self._plotted.iloc[row]))
-        self._on_change(self._draw_map, self._rows, self._columns)
+        self._run_action(self._draw_heat_map)
         self._run_action(self._draw_pins)
-        pins = (
-            self._button("Pin the explorer's settings", self._pin, main=True),
-            self._button("Clear pins", self._unpin),
-        )
+
+    def _make_plots(self) -> list[Any]:
+        self._heat_map = Matrix("heat map", height=370)
+        self._delay_plot = Points("delay", "Delay (ms)", "", height=370, size=7, x_axis_type="log")
+        self._delay_plot.figure.update(sizing_mode="fixed", width=400)
+        self._delay_plot.figure.xaxis.ticker = _DELAY_TICKS_MS
+        return [side_by_side(self._heat_map.figure, self._delay_plot.figure)]
+
+    def _make_controls(self) -> None:
+        axes = [(text, axis) for axis, text in _AXIS_LABELS.items()]
+        self._row_axis = dropdown("Rows", axes, "feature")
+        self._column_axis = dropdown("Columns", axes, "cutoff_hz")
+        self._pin_button = self._button("Pin the explorer's settings", self._pin, main=True)
+        self._clear_button = self._button("Clear pins", self._clear_pins)
+        self._pin_table = w.HTML().add_class("emgkit-pins")
+
+        self._on_change(self._draw_heat_map, self._row_axis, self._column_axis, now=False)
+        self._heat_map.on_click(self._cell_clicked)
+        on_tap(self._delay_plot.figure, self._delay_plot.points, self._point_clicked)
+
+    def _lay_out(self) -> None:
         self.children = [
-            control_row(self._rows, self._columns, *pins),
+            control_row(self._row_axis, self._column_axis, self._pin_button, self._clear_button),
             self._readout,
             self._status,
             self._view,
-            self._pins,
+            self._pin_table,
             self.explorer,
         ]
 
-    def _draw_map(self) -> None:
-        rows, columns, metric = self._rows.value, self._columns.value, self.result.metric
-        if rows == columns:
+    # Drawing. A candidate is a row of the search's table: some settings, with their scores.
+
+    def _draw_heat_map(self) -> None:
+        row_axis = self._row_axis.value
+        column_axis = self._column_axis.value
+        if row_axis == column_axis:
             raise EmgError("Choose two different settings for the rows and the columns.")
-        self._cells = self.result.best_by(rows, columns)
+        self._best_in_cell = self.result.best_by(row_axis, column_axis)
+
         # Not unstack(sort=False), which puts values in the wrong cells in pandas 2.2.
-        cells, down, across = self._cells[metric].to_dict(), self._order(rows), self._order(columns)
-        table = pd.DataFrame([[cells.get((r, c)) for c in across] for r in down], down, across, float)
+        metric = self.result.metric
+        scores = self._best_in_cell[metric].to_dict()
+        rows = self._axis_values(row_axis)
+        columns = self._axis_values(column_axis)
+        cells = []
+        for row in rows:
+            cells.append([scores.get((row, column)) for column in columns])
+        table = pd.DataFrame(cells, index=rows, columns=columns, dtype=float)
+        table = table.rename_axis(index=_AXIS_LABELS[row_axis], columns=_AXIS_LABELS[column_axis])
+
         title = f"Best {METRIC_LABELS[metric]} in each cell ({self.result.origin}). Click one"
-        table = table.rename_axis(index=_NAMES[rows], columns=_NAMES[columns])
-        self._map.show(title, table, digits=0 if metric == "rmse" else 2, low_is_good=metric == "rmse")
+        is_rmse = metric == "rmse"
+        self._heat_map.show(title, table, digits=0 if is_rmse else 2, low_is_good=is_rmse)
 
-    def _order(self, axis: str) -> list[Any]:
-        values = self._cells.index.unique(axis)
-        return (
-            list(values)
-            if axis == "feature"
-            else sorted(values, key=lambda value: (isinstance(value, str), value))
-        )
+    def _axis_values(self, axis: str) -> list[Any]:
+        """Features come best first. Numbers rise, and are followed by any text, such as "none"."""
+        values = list(self._best_in_cell.index.unique(axis))
+        if axis != "feature":
+            values.sort(key=lambda value: (isinstance(value, str), value))
+        return values
 
-    def _pick_cell(self, row: Any, column: Any) -> None:
-        self._pick(self._cells.loc[(row, column)])
-        self._map.mark(row, column)
+    def _draw_pins(self) -> None:
+        """Draw accuracy against delay, with the pins among the other candidates, and list the pins below."""
+        groups = {
+            "other": self.result.best_by("window_ms", "cutoff_hz", "feature"),
+            "best at its delay": self.result.frontier(),
+            "pinned": self.pinned,
+        }
+        points = pd.concat([table.assign(group=name) for name, table in groups.items() if len(table)])
+        self._plotted_candidates = points
 
-    def _pick(self, row: pd.Series) -> None:
-        chosen = {axis: None if pd.isna(row[axis]) else row[axis] for axis in AXES}
-        self._map.mark(None, None)
-        self.explorer._apply(
-            self.result.best | chosen | {"step_ms": step_ms_for(row["window_ms"], self._overlap)}
-        )
-        self._show_status(f"The explorer below now shows {_describe(row)}.", kind="success")
+        metric = self.result.metric
+        title = f"Accuracy against delay ({self.result.origin})"
+        tooltips = [_describe(candidate) for _, candidate in points.iterrows()]
+        self._delay_plot.show(title, points["delay_ms"], points[metric], list(points["group"]), tooltips)
+        label(self._delay_plot.figure, y=METRIC_LABELS[metric])
+        self._pin_table.value = _pins_html(self.pinned, self.result.origin)
+
+    # Clicks
+
+    def _cell_clicked(self, row: Any, column: Any) -> None:
+        self._explore(self._best_in_cell.loc[(row, column)])
+        self._heat_map.mark(row, column)
+
+    def _point_clicked(self, index: int) -> None:
+        self._explore(self._plotted_candidates.iloc[index])
+        self._heat_map.mark(None, None)
+
+    def _explore(self, candidate: pd.Series) -> None:
+        options = dict(self.result.best)
+        for axis in AXES:
+            options[axis] = None if pd.isna(candidate[axis]) else candidate[axis]
+        options["step_ms"] = step_ms_for(candidate["window_ms"], self._overlap)
+        self.explorer._apply(options)
+        self._show_status(f"The explorer below now shows {_describe(candidate)}.", kind="success")
 
     def _pin(self) -> None:
-        row = table_row(self._recs, as_settings(self.explorer.settings))
-        self.pinned = pd.DataFrame([*self.pinned.to_dict("records"), row]).drop_duplicates(ignore_index=True)
+        candidate = table_row(self._recs, as_settings(self.explorer.settings))
+        pins = [*self.pinned.to_dict("records"), candidate]
+        self.pinned = pd.DataFrame(pins).drop_duplicates(ignore_index=True)
         self._draw_pins()
 
-    def _unpin(self) -> None:
+    def _clear_pins(self) -> None:
         self.pinned = pd.DataFrame()
         self._draw_pins()
 
-    def _draw_pins(self) -> None:
-        metric, groups = (
-            self.result.metric,
-            {"best at its delay": self.result.frontier(), "pinned": self.pinned},
-        )
-        groups = {"other": self.result.best_by("window_ms", "cutoff_hz", "feature")} | groups
-        self._plotted = plotted = pd.concat(
-            [table.assign(group=name) for name, table in groups.items() if len(table)]
-        )
-        notes = [_describe(row) for _, row in plotted.iterrows()]
-        title = f"Accuracy against delay ({self.result.origin})"
-        self._trade.show(title, plotted["delay_ms"], plotted[metric], list(plotted["group"]), notes)
-        label(self._trade.figure, y=METRIC_LABELS[metric])
-        rows = [
-            {f"Pinned ({self.result.origin})": _describe(row), "Delay (ms)": f"{row['delay_ms']:.0f}"}
-            | {text: row[name] for name, text in METRIC_LABELS.items()}
-            for _, row in self.pinned.iterrows()
-        ]
-        self._pins.value = table_html(pd.DataFrame(rows), index=False) if rows else ""
+
+def _describe(candidate: pd.Series) -> str:
+    threshold = "" if pd.isna(candidate["threshold"]) else f", threshold {tick(candidate['threshold'])}"
+    return f"{candidate['feature']}, {candidate['window_ms']:g} ms{threshold}, {candidate['cutoff_hz']:g} Hz"
 
 
-def _describe(row: pd.Series) -> str:
-    threshold = "" if pd.isna(row["threshold"]) else f", threshold {tick(row['threshold'])}"
-    return f"{row['feature']}, {row['window_ms']:g} ms{threshold}, {row['cutoff_hz']:g} Hz"
+def _pins_html(pinned: pd.DataFrame, origin: str) -> str:
+    rows = []
+    for _, pin in pinned.iterrows():
+        row = {f"Pinned ({origin})": _describe(pin), "Delay (ms)": f"{pin['delay_ms']:.0f}"}
+        for metric, heading in METRIC_LABELS.items():
+            row[heading] = pin[metric]
+        rows.append(row)
+    return table_html(pd.DataFrame(rows), index=False) if rows else ""
 
 
 def tuning(recs: Recording | Iterable[Recording], **options: Any) -> TuningDashboard:
     """Browse a search: a heat map, and accuracy against delay.
 
-    recs: one recording or several, each with a measured angle.
-    options: those of `tune`.
+    Parameters
+    ----------
+    recs : Recording or sequence of Recording
+        One recording or several, each with a measured angle.
+    **options
+        Those of `tune`.
 
-    Returns a widget, with the search's `result`, the `explorer` that clicks set, and the `pinned` settings.
+    Returns
+    -------
+    widget
+        The dashboard, with the search's ``result``, the ``explorer`` that clicks set, and the ``pinned`` settings.
 
+    See Also
+    --------
+    emgkit.tune : The search.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.dashboards.tuning(rec, features=["VAR", "ZC"]).explorer.feature

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import ipywidgets as w
 import numpy as np
 
@@ -13,68 +15,102 @@ from ...plot.style import label
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import checkbox, slider
-from .lesson import HZ, Lesson
+from .lesson import Lesson
+
+_MAINS_HZ = 50  # that of the made-up hum
+_GAIN_FREQUENCIES_HZ = np.arange(0.0, 150, 0.5)  # they cover the notch, and every cutoff of the slider
+_STEP_MARGIN_S = 3  # of signal on each side of the step, so that the filter's start does not show
+_STEP_SHOWN_MS = 200  # on each side of the step
 
 
-class _Cleaning(Lesson):
+class CleaningLesson(Lesson):
     def __init__(self, rec: Recording) -> None:
-        self._traces = Lines("traces", "Time (s)", "EMG", 270)
-        self._gain, self._step = (
-            Lines("gain", HZ, "Gain", 210, tools=""),
-            Lines("step", "Time (ms)", "Output", 210, tools=""),
-        )
-        super().__init__(rec, self._traces.figure, side_by_side(self._gain.figure, self._step.figure))
-        self._faults = {name: checkbox(name, True) for name in lesson_signals.faults(np.empty(0), 1)}
-        self._cutoff, self._order = slider("High-pass (Hz)", 2, 1, 100), slider("Order", 4, 1, 8)
-        self._notch, self._zero = checkbox("50 Hz notch"), checkbox("Zero-phase")
-        filters = [self._cutoff, self._order, self._notch, self._zero]
-        self._clean = {
-            False: lesson_signals.contractions().crop(0.5, 3.5),
-            True: rec.replace(emg=self._busiest(3), angle=None),
-        }
-        self._on_change(self._draw, self._signal, *self._faults.values(), *filters)
-        self._finish([self._signal, w.HTML("Add:"), *self._faults.values()], filters)
+        super().__init__(rec, *self._make_plots())
+        self._made_up_excerpt = lesson_signals.contractions().crop(start_s=0.5, stop_s=3.5)
+        self._given_excerpt = rec.replace(emg=self._most_active_excerpt(), angle=None)
+
+        fault_names = list(lesson_signals.faults(np.empty(0), 1))
+        self._faults = {name: checkbox(name, True) for name in fault_names}
+        self._cutoff = slider("High-pass (Hz)", 2, low=1, high=100)
+        self._order = slider("Order", 4, low=1, high=8)
+        self._notch = checkbox(f"{_MAINS_HZ} Hz notch")
+        self._zero_phase = checkbox("Zero-phase")
+
+        filter_controls = [self._cutoff, self._order, self._notch, self._zero_phase]
+        self._lay_out([self._use_given, w.HTML("Add:"), *self._faults.values()], filter_controls)
+        self._on_change(self._draw, self._use_given, *self._faults.values(), *filter_controls)
+
+    def _make_plots(self) -> list[Any]:
+        self._signal_plot = Lines("traces", "Time (s)", "EMG", height=270)
+        self._gain_plot = Lines("gain", "Frequency (Hz)", "Gain", height=210, tools="")
+        self._step_plot = Lines("step", "Time (ms)", "Output", height=210, tools="")
+        return [self._signal_plot.figure, side_by_side(self._gain_plot.figure, self._step_plot.figure)]
 
     def _draw(self) -> None:
-        rec = self._clean[self._signal.value]
-        added = [
-            fault
-            for name, fault in lesson_signals.faults(rec.time, rec.emg.std()).items()
-            if self._faults[name].value
-        ]
-        options = {
+        rec = self._given_excerpt if self._use_given.value else self._made_up_excerpt
+        rms = rec.emg.std()
+        faults = lesson_signals.faults(rec.time, rms)
+        added = [faults[name] for name, box in self._faults.items() if box.value]
+        faulty = rec.emg + sum(added)
+
+        filters = {
             "highpass_hz": self._cutoff.value,
             "order": self._order.value,
-            "zero_phase": self._zero.value,
+            "zero_phase": self._zero_phase.value,
+            "notch_hz": _MAINS_HZ if self._notch.value else None,
         }
-        options["notch_hz"] = 50 if self._notch.value else None
-        dirty = rec.emg + sum(added)
-        cleaned, kept = (condition(x, rec.fs, **options) for x in (dirty, rec.emg))
-        heading = f"{recording_title(rec)}{', with made-up faults' if added else ''}"
-        self._traces.show(heading, {"raw": (rec.time, dirty), "cleaned": (rec.time, cleaned)})
-        label(self._traces.figure, y=f"EMG ({rec.unit})")
-        hertz, ms = np.arange(0.0, 150, 0.5), np.arange(-3 * rec.fs, 3 * rec.fs) / rec.fs * 1000
-        self._gain.show(
-            "Frequency response (computed)", {"gain": (hertz, conditioning_gain(hertz, rec.fs, **options))}
-        )
-        near, step = np.abs(ms) <= 200, condition(ms >= 0, rec.fs, **options)
-        self._step.show("Response to a step at 0 ms (computed)", {"step": (ms[near], step[near])})
+        cleaned = condition(faulty, rec.fs, **filters)
+        filtered_emg = condition(rec.emg, rec.fs, **filters)  # what the filters do to the EMG alone
+
+        title = recording_title(rec)
+        if added:
+            title += ", with made-up faults"
+        self._signal_plot.show(title, {"raw": (rec.time, faulty), "cleaned": (rec.time, cleaned)})
+        label(self._signal_plot.figure, y=f"EMG ({rec.unit})")
+        self._draw_responses(rec.fs, filters)
+
+        power_kept = filtered_emg.var() / rec.emg.var()
+        faults_left = (cleaned - filtered_emg).std() / rms
+        error = (cleaned - rec.emg).std() / rms
         self._readout.value = (
-            f"The EMG keeps <b>{kept.var() / rec.emg.var():.0%}</b> of its power. "
-            f"What is left of the faults is <b>{(cleaned - kept).std() / rec.emg.std():.0%}</b> of its RMS. "
-            f"With the filter's own distortion, the error is <b>{(cleaned - rec.emg).std() / rec.emg.std():.0%}</b>."
+            f"The EMG keeps <b>{power_kept:.0%}</b> of its power. "
+            f"What is left of the faults is <b>{faults_left:.0%}</b> of its RMS. "
+            f"With the filter's own distortion, the error is <b>{error:.0%}</b>."
         )
+
+    def _draw_responses(self, fs: float, filters: dict[str, Any]) -> None:
+        gain = conditioning_gain(_GAIN_FREQUENCIES_HZ, fs, **filters)
+        self._gain_plot.show("Frequency response (computed)", {"gain": (_GAIN_FREQUENCIES_HZ, gain)})
+
+        time_ms = np.arange(-_STEP_MARGIN_S * fs, _STEP_MARGIN_S * fs) / fs * 1000
+        step = time_ms >= 0
+        response = condition(step, fs, **filters)
+        shown = np.abs(time_ms) <= _STEP_SHOWN_MS
+        curves = {"step": (time_ms[shown], response[shown])}
+        self._step_plot.show("Response to a step at 0 ms (computed)", curves)
 
 
 def cleaning(rec: Recording) -> Dashboard:
     """Lesson 2: faults, and the filter that takes them out, with its frequency and step response.
 
-    rec: the recording that it offers beside its made-up signal.
+    Parameters
+    ----------
+    rec : Recording
+        The recording that it offers beside its made-up signal.
 
-    Returns a widget.
+    Returns
+    -------
+    widget
+        The lesson's figure, with its controls.
 
+    See Also
+    --------
+    emgkit.condition : The filter.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.dashboards.cleaning(ek.simulate(cycles=1))
     [Interactive figure: run this cell to show it]
     """
-    return _Cleaning(rec)
+    return CleaningLesson(rec)

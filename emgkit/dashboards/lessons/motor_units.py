@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import html
+from typing import Any
 
 import ipywidgets as w
 import numpy as np
 
+from ..._utils.arrays import Array
 from ...analysis.spectra import spectrum
 from ...datasets import lesson_signals
 from ...plot.charts import Lines
@@ -15,79 +17,114 @@ from ...plot.style import label
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider
-from .lesson import HZ, Lesson
+from .lesson import Lesson
+
+_STRIDES = (2, 4, 8, 16)  # of how many samples one can be kept
+_MAX_SHOWN_HZ = 450  # the top of surface EMG's band
+
+# What the plots show was chosen by eye.
+_SHOWN_S = 0.25
+_SHOWN_UNITS = 5
+_UNIT_SPACING_UV = 110
+_RESOLUTION_HZ = 5
 
 
-class _MotorUnits(Lesson):
+class MotorUnitLesson(Lesson):
     def __init__(self, rec: Recording) -> None:
-        self._units, self._sum = (
-            Lines("units", "Time (ms)", "Unit", 200, tools=""),
-            Lines("sum", "Time (ms)", "EMG", 230),
-        )
-        self._spectra = Lines("spectra", HZ, "Power per Hz", 200, tools="")
-        self._units.figure.yaxis.ticker = [1, 2, 3, 4, 5]
-        super().__init__(rec, self._sum.figure, side_by_side(self._units.figure, self._spectra.figure))
-        self._count, self._rate = (
-            slider("Motor units", 3, 1, 80, live=False),
-            slider("Firing rate (Hz)", 12, 6, 35, live=False),
-        )
-        self._keep = dropdown(
-            "Keep", [("every sample", 1), *((f"1 sample in {n}", n) for n in (2, 4, 8, 16))]
-        )
+        super().__init__(rec, *self._make_plots())
+        self._unit_count = slider("Motor units", 3, low=1, high=80, live=False)
+        self._firing_rate = slider("Firing rate (Hz)", 12, low=6, high=35, live=False)
+        strides = [(f"1 sample in {stride}", stride) for stride in _STRIDES]
+        self._stride = dropdown("Keep", [("every sample", 1), *strides])
         self._audio = w.Audio(
             format="wav", autoplay=False, loop=False, layout={"height": "32px", "width": "280px"}
         )
-        self._on_change(self._draw, self._signal, self._count, self._rate, self._keep)
-        self._finish([self._signal, self._keep, self._audio], [self._count, self._rate])
+        self._lay_out([self._use_given, self._stride, self._audio], [self._unit_count, self._firing_rate])
+        self._on_change(self._draw, self._use_given, self._stride, self._unit_count, self._firing_rate)
+
+    def _make_plots(self) -> list[Any]:
+        self._sum_plot = Lines("sum", "Time (ms)", "EMG", height=230)
+        self._units_plot = Lines("units", "Time (ms)", "Unit", height=200, tools="")
+        self._units_plot.figure.yaxis.ticker = list(range(1, _SHOWN_UNITS + 1))
+        self._spectra_plot = Lines("spectra", "Frequency (Hz)", "Power per Hz", height=200, tools="")
+        return [self._sum_plot.figure, side_by_side(self._units_plot.figure, self._spectra_plot.figure)]
 
     def _draw(self) -> None:
-        given, every, trains = (
-            self._signal.value,
-            self._keep.value,
-            lesson_signals.unit_trains(self._count.value, self._rate.value),
-        )
-        self._count.disabled = self._rate.disabled = given
-        rec = self._given.rec
-        x, fs, origin = (
-            (self._busiest(3), rec.fs, rec.origin)
-            if given
-            else (trains.sum(axis=0), lesson_signals.UNIT_HZ, "simulated")
-        )
-        ms, shown = np.arange(x.size) / fs * 1000, round(0.25 * fs)
-        traces = {"raw": (ms[:shown], x[:shown])}
-        powers = {"raw": spectrum(x, fs, resolution_hz=5)}
-        if every > 1:
-            traces["samples kept"] = ms[:shown:every], x[:shown:every]
-            powers["samples kept"] = spectrum(x[::every], fs / every, resolution_hz=5)
-        self._sum.show(f"What the electrodes see ({origin})", traces)
-        unit = (rec.unit or "unit?") if given else "uV"
-        label(self._sum.figure, y=f"EMG ({unit})")
-        self._spectra.show(
-            f"Spectrum ({origin})", {name: (p.loc[:450].index, p.loc[:450]) for name, p in powers.items()}
-        )
-        rows = {
-            f"unit {n}": (np.arange(500) / 2, n + train[:500] / 110) for n, train in enumerate(trains[:5], 1)
-        }
-        self._units.show("The first five units, one by one (simulated)", rows)
-        self._units.legend.visible, self._units.figure.visible = False, not given
-        self._audio.value = lesson_signals.as_wav(x[::every], fs / every)
-        folded = powers["raw"].loc[fs / every / 2 :].sum() / powers["raw"].sum()
+        self._unit_count.disabled = self._use_given.value
+        self._firing_rate.disabled = self._use_given.value
+        trains = lesson_signals.unit_trains(self._unit_count.value, self._firing_rate.value)
+        if self._use_given.value:
+            rec = self._given.rec.replace(emg=self._most_active_excerpt(), angle=None)
+        else:
+            rec = Recording(trains.sum(axis=0), lesson_signals.UNIT_HZ, unit="uV", simulated=True)
+
+        self._draw_sampling(rec)
+        self._draw_units(trains)
+
+    def _draw_sampling(self, rec: Recording) -> None:
+        """The signal, its spectrum and its sound, when only some of its samples are kept."""
+        stride = self._stride.value
+        kept = rec.emg[::stride]
+        kept_fs = rec.fs / stride
+
+        end = round(_SHOWN_S * rec.fs)
+        time_ms = rec.time * 1000
+        traces = {"raw": (time_ms[:end], rec.emg[:end])}
+        spectra = {"raw": spectrum(rec.emg, rec.fs, resolution_hz=_RESOLUTION_HZ)}
+        if stride > 1:
+            traces["samples kept"] = (time_ms[:end:stride], rec.emg[:end:stride])
+            spectra["samples kept"] = spectrum(kept, kept_fs, resolution_hz=_RESOLUTION_HZ)
+
+        unit = rec.unit or "unit?"
+        self._sum_plot.show(f"What the electrodes see ({rec.origin})", traces)
+        label(self._sum_plot.figure, y=f"EMG ({unit})")
+        shown = {name: power.loc[:_MAX_SHOWN_HZ] for name, power in spectra.items()}
+        curves = {name: (power.index, power) for name, power in shown.items()}
+        self._spectra_plot.show(f"Spectrum ({rec.origin})", curves)
+        self._audio.value = lesson_signals.as_wav(kept, kept_fs)
+
+        nyquist_hz = kept_fs / 2
+        aliased_share = spectra["raw"].loc[nyquist_hz:].sum() / spectra["raw"].sum()
         self._readout.value = (
-            f"RMS <b>{x.std():.3g}</b> {html.escape(unit)}. "
-            f"At {fs / every:g} samples a second, <b>{folded:.0%}</b> of the power lies "
-            f"above {fs / every / 2:g} Hz and is folded down."
+            f"RMS <b>{rec.emg.std():.3g}</b> {html.escape(unit)}. "
+            f"At {kept_fs:g} samples a second, <b>{aliased_share:.0%}</b> of the power lies "
+            f"above {nyquist_hz:g} Hz and is folded down."
         )
+
+    def _draw_units(self, trains: Array) -> None:
+        """The first few motor units, one above the other. They are hidden for the given recording."""
+        end = round(_SHOWN_S * lesson_signals.UNIT_HZ)
+        time_ms = np.arange(end) * 1000 / lesson_signals.UNIT_HZ
+        curves = {}
+        for number, train in enumerate(trains[:_SHOWN_UNITS], start=1):
+            curves[f"unit {number}"] = (time_ms, number + train[:end] / _UNIT_SPACING_UV)
+
+        self._units_plot.show("The first five units, one by one (simulated)", curves)
+        self._units_plot.legend.visible = False
+        self._units_plot.figure.visible = not self._use_given.value
 
 
 def motor_units(rec: Recording) -> Dashboard:
     """Lesson 1: motor units adding up to EMG, sampling, aliasing and sound.
 
-    rec: the recording that it offers beside its made-up signal.
+    Parameters
+    ----------
+    rec : Recording
+        The recording that it offers beside its made-up signal.
 
-    Returns a widget.
+    Returns
+    -------
+    widget
+        The lesson's figure, with its controls.
 
+    See Also
+    --------
+    emgkit.spectrum : The spectrum that it draws.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.dashboards.motor_units(ek.simulate(cycles=1))
     [Interactive figure: run this cell to show it]
     """
-    return _MotorUnits(rec)
+    return MotorUnitLesson(rec)

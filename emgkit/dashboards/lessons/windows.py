@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+from typing import Any
 
 import numpy as np
 from bokeh.models import Range1d, RangeTool
@@ -17,7 +18,11 @@ from ...plot.traces import Signal, limits
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider, threshold_slider
-from .lesson import Lesson
+from .lesson import LEFT_MARGIN_PX, Lesson
+
+_MAX_GIVEN_S = 6  # of the given recording, so that the window is wide enough to drag
+_OPENING_POSITION = 0.6  # of the signal's length. In the made-up signal that is inside the contraction
+_MIN_WINDOW = 3  # samples: SSC needs one with a neighbour on each side
 
 
 def counted_samples(feature: Feature, x: Array, threshold: float) -> tuple[Indices, bool]:
@@ -28,93 +33,124 @@ def counted_samples(feature: Feature, x: Array, threshold: float) -> tuple[Indic
     return np.flatnonzero(events) + neighbours // 2, neighbours == 1
 
 
-class _Windows(Lesson):
+class WindowLesson(Lesson):
     def __init__(self, rec: Recording) -> None:
-        self._range, self._whole = Range1d(), Signal(Range1d(), 170, "Time (s)")
-        self._handle = RangeTool(x_range=self._range, start_gesture="tap")
-        self._handle.overlay.update(
-            fill_color=FLEXION, fill_alpha=0.35, line_color=FLEXION, line_dash="solid"
-        )
-        self._whole.figure.update(tools=[self._handle], toolbar_location=None)
-        close = self._close = canvas(
-            "Time (s)", "EMG", 320, "", x_range=self._range, y_range=Range1d(), min_border_left=62
-        )
-        self._samples, self._lit = source("samples", "time", "emg"), source("counted", "time", "emg")
-        self._steps, self._levels = (
-            source("steps", "time", "emg", "to_time", "to_emg"),
-            source("levels", "emg"),
-        )
-        close.line("time", "emg", color=MUTED, source=self._samples)
-        hover(close, close.scatter("time", "emg", color=MUTED, size=4, source=self._samples), {"EMG": "@emg"})
-        close.hspan("emg", color=MUTED, line_dash="dashed", source=self._levels)
-        close.segment("time", "emg", "to_time", "to_emg", color=ESTIMATE, line_width=3, source=self._steps)
-        close.scatter("time", "emg", color=ESTIMATE, size=8, source=self._lit)
-        super().__init__(rec, self._whole.figure, close)
+        self._window = Range1d()  # in seconds. It is dragged in the overview, and is the close-up's time axis
+        super().__init__(rec, self._make_overview(), self._make_close_up())
+        self._made_up_excerpt = CachedRecording(lesson_signals.contractions().crop(start_s=1, stop_s=4))
+        self._given_excerpt = CachedRecording(rec.crop(0, min(_MAX_GIVEN_S, rec.duration_s)))
+
         self._feature = dropdown("Feature", [name for name, feature in FEATURES.items() if feature.events])
-        self._threshold, self._length = (
-            threshold_slider(self._feature),
-            slider("Window (ms)", 150, 40, 400, 10),
-        )
-        self._choices = {
-            False: CachedRecording(lesson_signals.contractions().crop(1, 4)),
-            True: CachedRecording(rec.crop(0, min(6, rec.duration_s))),
-        }
+        self._threshold = threshold_slider(self._feature)
+        self._window_ms = slider("Window (ms)", 150, low=40, high=400, step=10)
+        self._lay_out([self._use_given, self._feature], [self._threshold, self._window_ms])
+
         self._view.after_input = lambda: self._run_action(self._draw)
-        self._on_change(self._switch, self._signal)
-        self._on_change(self._resize, self._length, now=False)
         self._on_change(self._draw, self._feature, self._threshold, now=False)
-        self._finish([self._signal, self._feature], [self._threshold, self._length])
+        self._on_change(self._resize_window, self._window_ms, now=False)
+        self._on_change(self._switch_signal, self._use_given)
 
-    def _switch(self) -> None:
-        self._cached = self._choices[self._signal.value]
-        rec = self._cached.rec
-        span(self._whole.figure.x_range, 0, rec.duration_s)
-        span(self._close.y_range, *limits(self._cached.conditioned))
-        self._whole.show(rec, self._cached.conditioned, "Drag the green window along the EMG")
-        label(self._close, y=f"EMG ({rec.unit})")
-        self._range.update(start=0.6 * rec.duration_s, bounds=(0, rec.duration_s))
-        self._resize()
+    def _make_overview(self) -> Any:
+        self._overview = Signal(Range1d(), height=170, x_label="Time (s)")
+        handle = RangeTool(x_range=self._window, start_gesture="tap")
+        handle.overlay.update(fill_color=FLEXION, fill_alpha=0.35, line_color=FLEXION, line_dash="solid")
+        self._overview.figure.update(tools=[handle], toolbar_location=None)
+        return self._overview.figure
 
-    def _resize(self) -> None:
-        seconds = self._length.value / 1000
-        start = max(0, min(self._range.start, self._cached.rec.duration_s - seconds))
-        self._range.update(start=start, end=start + seconds)
+    def _make_close_up(self) -> Any:
+        self._samples = source("samples", "time", "emg")
+        self._levels = source("levels", "emg")
+        self._counted_steps = source("steps", "time", "emg", "to_time", "to_emg")
+        self._counted_samples = source("counted", "time", "emg")
+
+        axes = {"x_range": self._window, "y_range": Range1d(), "min_border_left": LEFT_MARGIN_PX}
+        fig = canvas("Time (s)", "EMG", height=320, tools="", **axes)
+        fig.line("time", "emg", color=MUTED, source=self._samples)
+        dots = fig.scatter("time", "emg", color=MUTED, size=4, source=self._samples)
+        hover(fig, dots, {"EMG": "@emg"})
+        fig.hspan("emg", color=MUTED, line_dash="dashed", source=self._levels)
+        fig.segment(
+            "time", "emg", "to_time", "to_emg", color=ESTIMATE, line_width=3, source=self._counted_steps
+        )
+        fig.scatter("time", "emg", color=ESTIMATE, size=8, source=self._counted_samples)
+        self._close_up = fig
+        return fig
+
+    def _switch_signal(self) -> None:
+        self._excerpt = self._given_excerpt if self._use_given.value else self._made_up_excerpt
+        rec = self._excerpt.rec
+        span(self._overview.figure.x_range, 0, rec.duration_s)
+        self._overview.show(rec, self._excerpt.conditioned, "Drag the green window along the EMG")
+        span(self._close_up.y_range, *limits(self._excerpt.conditioned))
+        label(self._close_up, y=f"EMG ({rec.unit})")
+        self._window.update(start=_OPENING_POSITION * rec.duration_s, bounds=(0, rec.duration_s))
+        self._resize_window()
+
+    def _resize_window(self) -> None:
+        window_s = self._window_ms.value / 1000
+        latest_start_s = self._excerpt.rec.duration_s - window_s
+        start_s = max(0, min(self._window.start, latest_start_s))
+        self._window.update(start=start_s, end=start_s + window_s)
         self._draw()
 
     def _draw(self) -> None:
-        rec, feature = self._cached.rec, FEATURES[self._feature.value]
-        first = int(np.clip(round(self._range.start * rec.fs), 0, rec.emg.size - 3))
-        part = slice(first, max(round(self._range.end * rec.fs), first + 3))
-        time, x, level = (
-            rec.time[part],
-            self._cached.conditioned[part],
-            self._cached.absolute_threshold(feature, self._threshold.value),
-        )
-        at, pairs = counted_samples(feature, x, level)
-        steps, dots = (at, at[:0]) if pairs else (at[:0], at)
-        self._samples.data, self._lit.data = {"time": time, "emg": x}, {"time": time[dots], "emg": x[dots]}
-        self._steps.data = {
-            "time": time[steps],
-            "emg": x[steps],
-            "to_time": time[steps + 1],
-            "to_emg": x[steps + 1],
-        }
-        self._levels.data = {"emg": [-level, level] if feature.name == "MYOP" else [0]}
-        label(self._close, f"The {'steps' if pairs else 'samples'} that {feature.name} counts ({rec.origin})")
-        value = f"{at.size} / {x.size} = {at.size / x.size:.2f}" if feature.name == "MYOP" else at.size
-        terms = f"{html.escape(feature.equation)}, with T = {level:.3g} and N = {x.size}"
+        rec = self._excerpt.rec
+        start = int(np.clip(round(self._window.start * rec.fs), 0, rec.emg.size - _MIN_WINDOW))
+        stop = max(round(self._window.end * rec.fs), start + _MIN_WINDOW)
+        time = rec.time[start:stop]
+        emg = self._excerpt.conditioned[start:stop]
+
+        feature = FEATURES[self._feature.value]
+        threshold = self._excerpt.absolute_threshold(feature, self._threshold.value)
+        counted, counts_steps = counted_samples(feature, emg, threshold)
+
+        self._draw_close_up(time, emg, counted, counts_steps)
+        what = "steps" if counts_steps else "samples"
+        label(self._close_up, f"The {what} that {feature.name} counts ({rec.origin})")
+        if feature.name == "MYOP":  # the share of the samples that lie beyond the threshold
+            self._levels.data = {"emg": [-threshold, threshold]}
+            value = f"{counted.size} / {emg.size} = {counted.size / emg.size:.2f}"
+        else:
+            self._levels.data = {"emg": [0]}
+            value = str(counted.size)
+        terms = f"{html.escape(feature.equation)}, with T = {threshold:.3g} and N = {emg.size}"
         self._readout.value = f"<b>{feature.name} = {value}</b>: the {terms}."
+
+    def _draw_close_up(self, time: Array, emg: Array, counted: Indices, counts_steps: bool) -> None:
+        nowhere = np.empty(0, np.intp)
+        steps = counted if counts_steps else nowhere
+        dots = nowhere if counts_steps else counted
+        self._samples.data = {"time": time, "emg": emg}
+        self._counted_samples.data = {"time": time[dots], "emg": emg[dots]}
+        self._counted_steps.data = {
+            "time": time[steps],
+            "emg": emg[steps],
+            "to_time": time[steps + 1],
+            "to_emg": emg[steps + 1],
+        }
 
 
 def windows(rec: Recording) -> Dashboard:
     """Lesson 3: drag a window along the signal, and see what a count feature counts.
 
-    rec: the recording that it offers beside its made-up signal.
+    Parameters
+    ----------
+    rec : Recording
+        The recording that it offers beside its made-up signal.
 
-    Returns a widget.
+    Returns
+    -------
+    widget
+        The lesson's figure, with its controls.
 
+    See Also
+    --------
+    emgkit.extract_features : The features of every window.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.dashboards.windows(ek.simulate(cycles=1))
     [Interactive figure: run this cell to show it]
     """
-    return _Windows(rec)
+    return WindowLesson(rec)

@@ -12,73 +12,103 @@ from ...recording import Recording, as_recordings
 from ...studies.delay import DIRECT, MEAN, NETWORK
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import control_row, dropdown, recording_dropdown, refill, slider, threshold_slider
-from .tracked import Tracked
+from .tracking import TOP_ROW_HEIGHT_PX, TrackingDashboard
+
+_SCHEMES = [("I: later data", "I"), ("II: unseen subjects", "II"), ("shuffled (leaks)", "shuffled")]
 
 
-class _Network(Tracked):
+class NetworkDashboard(TrackingDashboard):
     def __init__(self, recs: list[Recording]) -> None:
-        super().__init__("Study 2 dashboard", Lines("training curve", "Epoch", "RMSE (°)", 235, tools=""))
-        self._recs, feature = recs, dropdown("Feature", list(FEATURES), "SSC")
-        self._options = {
-            "feature": feature,
-            "schemes": dropdown(
-                "Scheme",
-                [("I: later data", "I"), ("II: unseen subjects", "II"), ("shuffled (leaks)", "shuffled")],
-            ),
-            "window_ms": slider("Window (ms)", 50, 20, 300, 10),
-            "threshold": threshold_slider(feature),
-            "delays": slider("Delays", 5, 0, 60),
-            "hidden": slider("Hidden units", 10, 1, 60),
-        }
-        self._test, self._model = dropdown("Show", []), dropdown("by", [NETWORK, DIRECT, MEAN])
-        self._on_change(self._draw, self._test, self._model, self._metric, now=False)
+        training_curve = Lines("training curve", "Epoch", "RMSE (°)", height=TOP_ROW_HEIGHT_PX, tools="")
+        super().__init__("Study 2 dashboard", training_curve)
+        self._recs = recs
+        self._make_controls()
+        self._lay_out()
+
+    def _make_controls(self) -> None:
+        self._feature = dropdown("Feature", list(FEATURES), "SSC")
+        self._window_ms = slider("Window (ms)", 50, low=20, high=300, step=10)
+        self._threshold = threshold_slider(self._feature)
+        self._scheme = dropdown("Scheme", _SCHEMES)
+        self._delays = slider("Delays", 5, low=0, high=60)
+        self._hidden = slider("Hidden units", 10, low=1, high=60)
+        self._test_recording = dropdown("Show", [])
+        self._model = dropdown("by", [NETWORK, DIRECT, MEAN])
+
+        self._on_change(self._draw, self._test_recording, self._model, self._metric, now=False)
         self._boxes.on_click(lambda name: self._model.set_trait("value", name))
-        train = self._run_button("Train", self._run, *self._options.values())
-        feature, scheme, window, threshold, delays, hidden = self._options.values()
+        options = [self._feature, self._window_ms, self._threshold, self._scheme, self._delays, self._hidden]
+        self._apply_button = self._run_button("Train", self._run_study, *options)
+
+    def _lay_out(self) -> None:
         self.children = [
-            control_row(feature, window, threshold),
-            control_row(scheme, delays, hidden, train),
-            control_row(self._test, self._model, self._metric, self._progress_bar),
+            control_row(self._feature, self._window_ms, self._threshold),
+            control_row(self._scheme, self._delays, self._hidden, self._apply_button),
+            control_row(self._test_recording, self._model, self._metric, self._progress_bar),
             self._readout,
             self._status,
             self._view,
         ]
 
-    def _run(self) -> None:
-        options = {name: control.value for name, control in self._options.items()}
-        self.result = studies.time_delay(self._recs, progress=self._show_progress, **options)
-        tested = self.result.table.index[self.result.table["model"] == NETWORK]
-        refill(
-            self._test, recording_dropdown([self.result.estimates[row].recording for row in tested]).options
+    def _run_study(self) -> None:
+        self.result = studies.time_delay(
+            self._recs,
+            schemes=self._scheme.value,
+            feature=self._feature.value,
+            window_ms=self._window_ms.value,
+            threshold=self._threshold.value,
+            delays=self._delays.value,
+            hidden=self._hidden.value,
+            progress=self._show_progress,
         )
+        table = self.result.table
+        network_rows = table.index[table["model"] == NETWORK]
+        test_recs = [self.result.estimates[row].recording for row in network_rows]
+        refill(self._test_recording, recording_dropdown(test_recs).options)
         self._draw()
 
     def _draw(self) -> None:
         if self.result is None:
             return
-        table, metric = self.result.table, self._metric.value
+        table = self.result.table
+        origin = self.result.origin
+        metric = self._metric.value
         model = self._model.value if self._model.value in set(table["model"]) else NETWORK
-        values = dict(list(table.groupby(["model", "motion"], sort=False)[metric]))
-        title = f"Test scores, scheme {table['scheme'][0]} ({self.result.origin}). Click a box"
-        self._boxes.show(title, METRIC_LABELS[metric], values, chosen=model)
-        row = table.index[table["model"] == model][self._test.value or 0]
-        curve = self.result.curves[row]
-        self._curve.show(
-            f"Training error ({self.result.origin})", {"estimate": (range(1, curve.size + 1), curve)}
-        )
+
+        scores = dict(list(table.groupby(["model", "motion"], sort=False)[metric]))
+        title = f"Test scores, scheme {table['scheme'][0]} ({origin}). Click a box"
+        self._boxes.show(title, METRIC_LABELS[metric], scores, chosen=model)
+
+        model_rows = table.index[table["model"] == model]
+        row = model_rows[self._test_recording.value or 0]
+        training_rmse = self.result.curves[row]
+        epochs = range(1, training_rmse.size + 1)
+        self._curve.show(f"Training error ({origin})", {"estimate": (epochs, training_rmse)})
         self._tracking.show(self.result.estimates[row])
-        self._score()
+        self._show_scores()
 
 
 def time_delay(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     """Study 2: train the network, and compare it with its baselines.
 
-    recs: one recording or several, each with a measured angle.
+    Parameters
+    ----------
+    recs : Recording or sequence of Recording
+        One recording or several, each with a measured angle.
 
-    Returns a widget, whose `result` is what the study last returned.
+    Returns
+    -------
+    widget
+        The dashboard. Its ``result`` is what the study last returned.
 
+    See Also
+    --------
+    emgkit.studies.time_delay : The study that it runs.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> len(ek.dashboards.time_delay(ek.simulate(cycles=2)).result.table)
     3
     """
-    return _Network(as_recordings(recs))
+    return NetworkDashboard(as_recordings(recs))

@@ -12,103 +12,127 @@ from ...plot.style import METRIC_LABELS
 from ...recording import Recording, as_recordings
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import checkbox, control_row, dropdown, recording_dropdown, slider, threshold_slider
-from .tracked import Tracked
+from .tracking import TOP_ROW_HEIGHT_PX, TrackingDashboard
 
 
-class _Features(Tracked):
-    _drawn = ""  # the feature on show
+class FeatureDashboard(TrackingDashboard):
+    def __init__(self, recs: list[Recording], options: dict[str, Any]) -> None:
+        slopes = Lines("slopes", "Period (s)", "Slope", height=TOP_ROW_HEIGHT_PX, tools="", dots=True)
+        super().__init__("Study 1 dashboard", slopes)
+        self._recs = recs
+        self._drawn_feature = ""
 
-    def __init__(self, recs: list[Recording], settings: dict[str, Any]) -> None:
-        super().__init__(
-            "Study 1 dashboard", Lines("slopes", "Period (s)", "Slope", 235, tools="", dots=True)
-        )
-        self._recs, self._settings, self._thresholds = (
-            recs,
-            settings,
-            dict(settings.pop("thresholds", None) or {}),
-        )
-        self._recording, self._feature = (
-            recording_dropdown(recs),
-            dropdown("Feature", default_features(), "MYOP"),
-        )
-        self._window = slider("Window (ms)", settings.pop("window_ms", 200), 50, 500, 10)
-        self._cutoff = slider("Cutoff (Hz)", settings.pop("cutoff_hz", 0.5), 0.05, 2.45, 0.05)
-        self._threshold, self._compensate = threshold_slider(self._feature), checkbox("Compensate the slope")
-        # Each feature keeps its threshold; only a person's move calls for a new run.
+        # The controls take over three of the options. The rest go to the study as they are.
+        self._thresholds = dict(options.pop("thresholds", None) or {})  # by feature
+        window_ms = options.pop("window_ms", 200)
+        cutoff_hz = options.pop("cutoff_hz", 0.5)
+        self._other_options = options
+        self._make_controls(window_ms, cutoff_hz)
+        self._lay_out()
+
+    def _make_controls(self, window_ms: float, cutoff_hz: float) -> None:
+        self._recording = recording_dropdown(self._recs)
+        self._feature = dropdown("Feature", default_features(), "MYOP")
+        self._compensate = checkbox("Compensate the slope")
+        self._window_ms = slider("Window (ms)", window_ms, low=50, high=500, step=10)
+        self._threshold = threshold_slider(self._feature)
+        self._cutoff = slider("Cutoff (Hz)", cutoff_hz, low=0.05, high=2.45, step=0.05)
+
         self._on_change(self._draw, self._recording, self._feature, self._metric, now=False)
-        self._on_change(self._keep_threshold, self._threshold, now=False)
+        self._on_change(self._remember_threshold, self._threshold, now=False)
         self._boxes.on_click(lambda name: self._feature.set_trait("value", name))
-        run = self._run_button("Run", self._run, self._window, self._cutoff, self._compensate)
+        options = [self._window_ms, self._cutoff, self._compensate]
+        self._apply_button = self._run_button("Run", self._run_study, *options)
+
+    def _lay_out(self) -> None:
         self.children = [
-            control_row(self._recording, self._feature, self._metric, self._compensate, run),
-            control_row(self._window, self._threshold, self._cutoff),
+            control_row(self._recording, self._feature, self._metric, self._compensate, self._apply_button),
+            control_row(self._window_ms, self._threshold, self._cutoff),
             control_row(self._readout, self._progress_bar),
             self._status,
             self._view,
         ]
 
-    def _keep_threshold(self) -> None:
-        if self._feature.value == self._drawn and not self._threshold.disabled:
+    def _remember_threshold(self) -> None:
+        # The slider also moves when another feature is chosen, before that is drawn. That needs no new run.
+        moved_by_user = self._feature.value == self._drawn_feature
+        if moved_by_user and not self._threshold.disabled:
             self._thresholds[self._feature.value] = self._threshold.value
             self._show_status("Press Run to apply the change.")
 
-    def _run(self) -> None:
-        chosen = {
-            "window_ms": self._window.value,
-            "cutoff_hz": self._cutoff.value,
-            "compensate": self._compensate.value,
-        }
+    def _run_study(self) -> None:
         self.result = studies.compare_features(
             self._recs,
             features=self._feature.options,
             thresholds=self._thresholds,
+            window_ms=self._window_ms.value,
+            cutoff_hz=self._cutoff.value,
+            compensate=self._compensate.value,
             progress=self._show_progress,
-            **chosen,
-            **self._settings,
+            **self._other_options,
         )
         self._draw()
 
     def _draw(self) -> None:
         if self.result is None:
             return
-        feature, metric, table, origin = (
-            self._feature.value,
-            self._metric.value,
-            self.result.table,
-            self.result.origin,
-        )
+        feature = self._feature.value
         if isinstance(self._thresholds.get(feature), float):
             self._threshold.value = self._thresholds[feature]
-        self._drawn, est = feature, self.result.estimates[self._recording.value, feature]
-        period = est.recording.period_s
-        rows = table[table["period_s"] == period] if period else table
-        values = {(name, ""): column for name, column in rows.groupby("feature", sort=False)[metric]}
-        which = f"{period:g} s period" if period else "All cycles"
-        self._boxes.show(f"{which} ({origin}). Click a box", METRIC_LABELS[metric], values, chosen=feature)
-        slopes = (
-            table[table["feature"] == feature]
-            .groupby("period_s")[["flexion_slope", "extension_slope"]]
-            .mean()
-        )
-        self._curve.show(
-            f"Slope of {feature} ({origin})",
-            {name.split("_")[0]: (slopes.index, slopes[name]) for name in slopes},
-        )
+        est = self.result.estimates[self._recording.value, feature]
+        self._drawn_feature = feature
+
+        self._draw_boxes(feature, est.recording.period_s)
+        self._draw_slopes(feature)
         self._tracking.show(est)
-        self._score()
+        self._show_scores()
+
+    def _draw_boxes(self, chosen_feature: str, period_s: float | None) -> None:
+        rows = self.result.table
+        cycles = "All cycles"
+        if period_s:
+            rows = rows[rows["period_s"] == period_s]
+            cycles = f"{period_s:g} s period"
+
+        metric = self._metric.value
+        scores = {(feature, ""): column for feature, column in rows.groupby("feature", sort=False)[metric]}
+        title = f"{cycles} ({self.result.origin}). Click a box"
+        self._boxes.show(title, METRIC_LABELS[metric], scores, chosen=chosen_feature)
+
+    def _draw_slopes(self, feature: str) -> None:
+        table = self.result.table
+        rows = table[table["feature"] == feature]
+        curves = {}
+        for phase in ("flexion", "extension"):
+            slopes = rows.groupby("period_s")[f"{phase}_slope"].mean()
+            curves[phase] = (slopes.index, slopes)
+        self._curve.show(f"Slope of {feature} ({self.result.origin})", curves)
 
 
 def compare_features(recs: Recording | Iterable[Recording], **settings: Any) -> StudyDashboard:
     """Study 1: compare the features by cycle and by period.
 
-    recs: one recording or several, each with a measured angle.
-    settings: further options of `studies.compare_features`, such as `range_deg`.
+    Parameters
+    ----------
+    recs : Recording or sequence of Recording
+        One recording or several, each with a measured angle.
+    **settings
+        Further options of `studies.compare_features`, such as `range_deg`.
 
-    Returns a widget, whose `result` is what the study last returned.
+    Returns
+    -------
+    widget
+        The dashboard. Its ``result`` is what the study last returned.
 
+    See Also
+    --------
+    emgkit.studies.compare_features : The study that it runs.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> len(ek.dashboards.compare_features(rec).result.table)
     36
     """
-    return _Features(as_recordings(recs), settings)
+    return FeatureDashboard(as_recordings(recs), settings)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from ... import studies
 from ..._utils.units import common_unit
@@ -11,87 +12,112 @@ from ...datasets.papers import published
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
 from ...recording import Recording, as_recordings, recording_title
-from ...studies import classifiers as ml
+from ...studies.classifiers import accuracy
 from ...studies.lifts import FIVE, chain
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import checkbox, control_row, dropdown, slider
-from .plane import Plane
+from .plane import FeaturePlane
+
+_LOWEST_SHOWN_POWER = 1e-8  # of the raw spectrum's peak, or a stopband would stretch the logarithmic axis
 
 
-class _Lifts(StudyDashboard):
+class LiftDashboard(StudyDashboard):
     def __init__(self, recs: list[Recording]) -> None:
-        self._plane = Plane(300, 9)
-        self._spectra = Lines("spectra", "Frequency (Hz)", "Power per Hz", 225, y_axis_type="log")
-        self._plane.matrix.update(sizing_mode="fixed", width=340)
-        super().__init__(
-            "Study 4 dashboard", side_by_side(self._plane.figure, self._plane.matrix), self._spectra.figure
-        )
+        super().__init__("Study 4 dashboard", *self._make_plots())
         self._recs = recs
-        self._data = dropdown(
-            "Data",
-            [("the paper's Table I (published)", False), (f"these recordings ({recs[0].origin})", True)],
-        )
-        self._x, self._y, self._standardise = (
-            dropdown("x", FIVE, "MAV"),
-            dropdown("y", FIVE, "STD"),
-            checkbox("Standardise", True),
-        )
-        self._kind = dropdown("Butterworth", [("high-pass", "highpass_hz"), ("low-pass", "lowpass_hz")])
-        self._cutoff = slider("Cutoff (Hz)", 10, 2, 120, live=False)
+        self._make_controls()
+        self._lay_out()
+
+    def _make_plots(self) -> list[Any]:
+        self._plane = FeaturePlane(height=300, point_size=9)
+        self._plane.confusion_figure.update(sizing_mode="fixed", width=340)
+        self._spectra_plot = Lines("spectra", "Frequency (Hz)", "Power per Hz", height=225, y_axis_type="log")
+        return [side_by_side(self._plane.figure, self._plane.confusion_figure), self._spectra_plot.figure]
+
+    def _make_controls(self) -> None:
+        given = f"these recordings ({self._recs[0].origin})"
+        self._use_given = dropdown("Data", [("the paper's Table I (published)", False), (given, True)])
+        self._x_feature = dropdown("x", FIVE, "MAV")
+        self._y_feature = dropdown("y", FIVE, "STD")
+        self._standardise = checkbox("Standardise", True)
         self._notch = dropdown("Notch", [("off", None), ("50 Hz", 50), ("60 Hz", 60)], 60)
-        self._on_change(self._draw, self._x, self._y, self._standardise, now=False)
-        self._on_change(self._run, self._data, self._kind, self._cutoff, self._notch)
+        self._filter = dropdown("Butterworth", [("high-pass", "highpass_hz"), ("low-pass", "lowpass_hz")])
+        self._cutoff = slider("Cutoff (Hz)", 10, low=2, high=120, live=False)
+
+        self._on_change(self._draw, self._x_feature, self._y_feature, self._standardise, now=False)
+        self._on_change(self._run_study, self._use_given, self._notch, self._filter, self._cutoff)
+
+    def _lay_out(self) -> None:
         self.children = [
-            control_row(self._data, self._x, self._y, self._standardise),
-            control_row(self._notch, self._kind, self._cutoff),
+            control_row(self._use_given, self._x_feature, self._y_feature, self._standardise),
+            control_row(self._notch, self._filter, self._cutoff),
             self._readout,
             self._status,
             self._view,
         ]
 
-    def _run(self) -> None:
-        filters = {
-            "notch_hz": self._notch.value,
-            "highpass_hz": None,
-            "lowpass_hz": None,
-            self._kind.value: self._cutoff.value,
-        }
-        rec, stages = self._recs[0], chain(self._recs[0], **filters)
-        powers = {name: spectrum(stages[name], rec.fs).iloc[1:-1] for name in ("raw", "notch", "Butterworth")}
-        floor = powers["raw"].max() * 1e-8
-        self._spectra.show(
-            f"The chain's spectra: {recording_title(rec)}",
-            {name: (p.index, p.clip(floor)) for name, p in powers.items()},
-        )
-        self.result = studies.separate_angles(
-            self._recs if self._data.value else published("lifts"), **filters
-        )
+    def _run_study(self) -> None:
+        filters = {"notch_hz": self._notch.value, "highpass_hz": None, "lowpass_hz": None}
+        filters[self._filter.value] = self._cutoff.value
+        self._draw_spectra(filters)
+
+        data = self._recs if self._use_given.value else published("lifts")
+        self.result = studies.separate_angles(data, **filters)
         self._draw()
+
+    def _draw_spectra(self, filters: dict[str, Any]) -> None:
+        """The first recording's spectrum after each filter, without the bins at 0 Hz and at fs / 2."""
+        rec = self._recs[0]
+        stages = chain(rec, **filters)
+        spectra = {}
+        for name in ("raw", "notch", "Butterworth"):
+            spectra[name] = spectrum(stages[name], rec.fs).iloc[1:-1]
+
+        lowest = spectra["raw"].max() * _LOWEST_SHOWN_POWER
+        curves = {name: (power.index, power.clip(lowest)) for name, power in spectra.items()}
+        self._spectra_plot.show(f"The chain's spectra: {recording_title(rec)}", curves)
 
     def _draw(self) -> None:
         if self.result is None:
             return
-        x, y, fisher = self._x.value, self._y.value, self.result.separation()["fisher"]
-        rows = self.result.classify([x, y], standardise=self._standardise.value)
-        unit = common_unit(self._recs[0].unit) if self._data.value else "V"
-        self._plane.show("A point for each lift", self.result.origin, rows, x, y, unit)
-        self._readout.value = (
-            f"On held-out subjects: <b>{ml.accuracy(rows):.0f}%</b> right; "
-            f"chance is {100 / rows['angle_deg'].nunique():.0f}%. "
+        x = self._x_feature.value
+        y = self._y_feature.value
+        fisher = self.result.separation()["fisher"]
+        lifts = self.result.classify([x, y], standardise=self._standardise.value)
+        unit = common_unit(self._recs[0].unit) if self._use_given.value else "V"
+        self._plane.show("A point for each lift", self.result.origin, lifts, x, y, unit)
+
+        chance = 100 / lifts["angle_deg"].nunique()
+        text = (
+            f"On held-out subjects: <b>{accuracy(lifts):.0f}%</b> right; chance is {chance:.0f}%. "
             f"Fisher ratio: {x} {fisher[x]:.2f}, {y} {fisher[y]:.2f}."
-            + ("" if self._data.value else " The filters cannot change published figures.")
         )
+        if not self._use_given.value:
+            text += " The filters cannot change published figures."
+        self._readout.value = text
 
 
 def separate_angles(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     """Study 4: clusters of lifts, in the paper's own table and in these recordings.
 
-    recs: the recordings, as for `studies.separate_angles`.
+    Parameters
+    ----------
+    recs : Recording or sequence of Recording
+        The recordings, as for `studies.separate_angles`.
 
-    Returns a widget, whose `result` is what the study last returned.
+    Returns
+    -------
+    widget
+        The dashboard. Its ``result`` is what the study last returned.
 
+    See Also
+    --------
+    emgkit.studies.separate_angles : The study that it runs.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> len(ek.dashboards.separate_angles(ek.datasets.cohort(4)).result.table)
     36
     """
-    return _Lifts(as_recordings(recs))
+    return LiftDashboard(as_recordings(recs))

@@ -3,111 +3,159 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
 
 from ... import studies
+from ..._utils.arrays import Array
 from ..._utils.units import common_unit
 from ...errors import EmgError
 from ...features import FEATURES
 from ...plot.charts import Matrix
 from ...plot.layout import side_by_side, stacked
 from ...recording import Recording, as_recordings
-from ...studies import classifiers as ml
+from ...studies.classifiers import CLASSIFIERS, predict
 from ...studies.loads import CONDITIONS
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import control_row, dropdown, refill, slider
-from .plane import Plane
+from .plane import FeaturePlane
+
+_ACCURACY_LABELS = {"per_window": "per window", "per_trial": "by vote", "trial_means": "by trial means"}
 
 
-class _Loads(StudyDashboard):
+class LoadDashboard(StudyDashboard):
     def __init__(self, recs: list[Recording]) -> None:
-        self._plane, self._transfer = Plane(490, 6), Matrix("transfer", 225)
-        self._plane.matrix.height = 265
-        right = stacked(self._plane.matrix, self._transfer.figure)
-        right.update(sizing_mode="fixed", width=340)
-        super().__init__("Study 3 dashboard", side_by_side(self._plane.figure, right))
-        self._recs, self._fold = recs, dropdown("Show", [])
-        self._condition, self._classifier = (
-            dropdown("Condition", CONDITIONS),
-            dropdown("Classifier", ml.CLASSIFIERS),
-        )
-        self._x, self._y = dropdown("Features", list(FEATURES), "RMS"), dropdown("and", list(FEATURES), "STD")
-        self._k, self._window = slider("k", 5, 1, 25), slider("Window (ms)", 300, 100, 1000, 50)
+        super().__init__("Study 3 dashboard", *self._make_plots())
+        self._recs = recs
+        self._make_controls()
+        self._lay_out()
+
+    def _make_plots(self) -> list[Any]:
+        self._plane = FeaturePlane(height=490, point_size=6)
+        self._plane.confusion_figure.height = 265
+        self._transfer = Matrix("transfer", height=225)
+        matrices = stacked(self._plane.confusion_figure, self._transfer.figure)
+        matrices.update(sizing_mode="fixed", width=340)
+        return [side_by_side(self._plane.figure, matrices)]
+
+    def _make_controls(self) -> None:
+        self._condition = dropdown("Condition", CONDITIONS)
+        self._classifier = dropdown("Classifier", CLASSIFIERS)
+        self._x_feature = dropdown("Features", list(FEATURES), "RMS")
+        self._y_feature = dropdown("and", list(FEATURES), "STD")
+        self._k = slider("k", 5, low=1, high=25)
+        self._window_ms = slider("Window (ms)", 300, low=100, high=1000, step=50)
+        self._fold = dropdown("Show", [])
+
         self._classifier.observe(lambda change: self._k.set_trait("disabled", change.new != "KNN"), "value")
         self._on_change(self._draw, self._fold, now=False)
-        self._transfer.on_click(self._show_load)
-        first = self._condition, self._classifier, self._x, self._y
-        run = self._run_button("Run", self._run, *first, self._k, self._window)
+        self._transfer.on_click(self._transfer_clicked)
+        features = [self._x_feature, self._y_feature]
+        options = [self._condition, self._classifier, *features, self._k, self._window_ms]
+        self._apply_button = self._run_button("Run", self._run_study, *options)
+
+    def _lay_out(self) -> None:
+        features = [self._x_feature, self._y_feature]
         self.children = [
-            control_row(*first, run),
-            control_row(self._k, self._window, self._fold),
+            control_row(self._condition, self._classifier, *features, self._apply_button),
+            control_row(self._k, self._window_ms, self._fold),
             control_row(self._readout, self._progress_bar),
             self._status,
             self._view,
         ]
 
-    def _run(self) -> None:
-        self.result = result = studies.classify_loads(
+    def _run_study(self) -> None:
+        self.result = studies.classify_loads(
             self._recs,
             classifiers=self._classifier.value,
             conditions=self._condition.value,
-            features=[self._x.value, self._y.value],
-            window_ms=self._window.value,
+            features=[self._x_feature.value, self._y_feature.value],
+            window_ms=self._window_ms.value,
             k=self._k.value,
             progress=self._show_progress,
         )
-        mean = result.summary(trial_means=True).iloc[0]
-        readings = {"per_window": "per window", "per_trial": "by vote", "trial_means": "by trial means"}
-        found = ", ".join(
-            f"<b>{mean[key]:.1f}%</b> {text}" for key, text in readings.items() if mean.notna()[key]
-        )
-        self._readout.value = f"Accuracy over all folds: {found}; chance is {mean['chance']:.1f}%."
-        options = []
-        for fold, rows in result.predictions.groupby("fold"):
-            loads = rows["load_kg"].dropna().unique()
-            load = f", {loads[0]:g} kg" if len(loads) == 1 else ""
-            options.append((f"fold {fold + 1}: {rows['subject'].iloc[0] or 'one subject'}{load}", fold))
-        refill(self._fold, options)
+        self._readout.value = _accuracy_html(self.result.summary(trial_means=True).iloc[0])
+        folds = self.result.predictions.groupby("fold")
+        refill(self._fold, [(_fold_label(fold, windows), fold) for fold, windows in folds])
         self._draw()
-        try:
-            self._transfer.show(f"Across loads, % ({result.origin})", result.transfer(self._classifier.value))
-            self._transfer.figure.visible = True
-        except EmgError as error:
-            self._transfer.figure.visible = False
-            result.skipped["the matrix of loads"] = str(error)
-
-    def _show_load(self, trained: float, tested: float) -> None:
-        rows = self.result.predictions
-        self._fold.value = next(iter(rows.loc[rows["load_kg"] == tested, "fold"]), self._fold.value)
-        self._transfer.mark(trained, tested)
+        self._draw_transfer()
 
     def _draw(self) -> None:
-        if self.result is None or self._fold.value is None:
+        fold = self._fold.value
+        if self.result is None or fold is None:
             return
-        rows = self.result.predictions[self.result.predictions["fold"] == self._fold.value]
-        features, first = self.result._features, rows.iloc[0]
-        model = self.result._model(first["condition"], first["classifier"], self._fold.value)
-        heading = f"Held-out windows on {first['classifier']}'s regions"
-        self._plane.show(
-            heading,
-            self.result.origin,
-            rows,
-            features[0],
-            features[-1],
-            common_unit(self._recs[0].unit),
-            lambda grid: ml.predict(model, grid[:, : len(features)]),
-        )
+        predictions = self.result.predictions
+        windows = predictions[predictions["fold"] == fold]
+
+        # These come from the result, since the controls may have moved since the last run.
+        features = self.result._features
+        classifier = windows["classifier"].iloc[0]
+        model = self.result._model(windows["condition"].iloc[0], classifier, fold)
+
+        def classify(points: Array) -> Array:
+            return predict(model, points[:, : len(features)])  # there is only one, if both axes show the same
+
+        title = f"Held-out windows on {classifier}'s regions"
+        unit = common_unit(self._recs[0].unit)
+        self._plane.show(title, self.result.origin, windows, features[0], features[-1], unit, classify)
+
+    def _draw_transfer(self) -> None:
+        try:
+            table = self.result.transfer(self._classifier.value)
+        except EmgError as error:
+            self._transfer.figure.visible = False
+            self.result.skipped["the matrix of loads"] = str(error)
+        else:
+            self._transfer.show(f"Across loads, % ({self.result.origin})", table)
+            self._transfer.figure.visible = True
+
+    def _transfer_clicked(self, trained_kg: float, tested_kg: float) -> None:
+        """Show the first fold that is tested on that load."""
+        predictions = self.result.predictions
+        folds = predictions.loc[predictions["load_kg"] == tested_kg, "fold"].tolist()
+        if folds:
+            self._fold.value = folds[0]
+        self._transfer.mark(trained_kg, tested_kg)
+
+
+def _accuracy_html(summary: pd.Series) -> str:
+    accuracies = []
+    for column, label in _ACCURACY_LABELS.items():
+        if pd.notna(summary[column]):
+            accuracies.append(f"<b>{summary[column]:.1f}%</b> {label}")
+    return f"Accuracy over all folds: {', '.join(accuracies)}; chance is {summary['chance']:.1f}%."
+
+
+def _fold_label(fold: int, windows: pd.DataFrame) -> str:
+    subject = windows["subject"].iloc[0] or "one subject"
+    loads_kg = windows["load_kg"].dropna().unique()
+    load = f", {loads_kg[0]:g} kg" if len(loads_kg) == 1 else ""
+    return f"fold {fold + 1}: {subject}{load}"
 
 
 def classify_loads(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     """Study 3: the feature plane, its confusion matrix, and how a classifier carries over between loads.
 
-    recs: the recordings, as for `studies.classify_loads`.
+    Parameters
+    ----------
+    recs : Recording or sequence of Recording
+        The recordings, as for `studies.classify_loads`.
 
-    Returns a widget, whose `result` is what the study last returned.
+    Returns
+    -------
+    widget
+        The dashboard. Its ``result`` is what the study last returned.
 
+    See Also
+    --------
+    emgkit.studies.classify_loads : The study that it runs.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> recs = [ek.simulate(period_s=4, cycles=3, seed=seed) for seed in (1, 2)]
     >>> ek.dashboards.classify_loads(recs).result.origin
     'simulated'
     """
-    return _Loads(as_recordings(recs))
+    return LoadDashboard(as_recordings(recs))

@@ -1,8 +1,9 @@
-"""A feature plane linked to a confusion matrix."""
+"""A feature plane linked to a confusion matrix, for studies 3 and 4."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,46 +15,43 @@ from ...plot.charts import Matrix, Points
 from ...plot.style import colours, label, source, span
 from ...studies.classifiers import confusion
 
-_CELLS = 110  # along each side of the decision regions
+Classify = Callable[[Array], Array]  # from a row of (x, y) for each point, to each point's angle
+
+# These were chosen by eye.
+_GRID_SIZE = 110  # cells along each side of the decision regions
+_MARGIN_SHARE = 0.05  # of the points' range, on each side of them
+_MARGIN_WITHOUT_RANGE = 0.5
 
 
-def _with_unit(name: str, unit: str | None) -> str:
-    family = look_up(name).family
-    if family == "count":
-        return f"{name} ({'share' if name == 'MYOP' else 'count'})"
-    return name if family == "own" or not unit else f"{name} ({unit}{'²' if name == 'VAR' else ''})"
+class FeaturePlane:
+    """Points by two of their features, and the confusion matrix of their classes.
 
+    A click on a cell of the matrix highlights its points. A selection of points gets a matrix of its own.
+    """
 
-class Plane:
-    """A click on a cell lights up its points; a selection of points gets a confusion matrix of its own."""
+    def __init__(self, height: int, point_size: int) -> None:
+        ranges: dict[str, Any] = {"x_range": Range1d(), "y_range": Range1d()}
+        self._points = Points("plane", "", "", height, point_size, tools="pan,box_zoom,reset", **ranges)
+        self.figure = self._points.figure
+        self._confusion = Matrix("confusion", height)
+        self.confusion_figure = self._confusion.figure
 
-    def __init__(self, height: int, size: int) -> None:
-        self._points = Points(
-            "plane", "", "", height, size, tools="pan,box_zoom,reset", x_range=Range1d(), y_range=Range1d()
-        )
-        self._matrix, self._regions = (
-            Matrix("confusion", height),
-            source("regions", "image", "x", "y", "dw", "dh"),
-        )
-        self.figure, self.matrix = self._points.figure, self._matrix.figure
+        columns = ("image", "x", "y", "dw", "dh")
+        self._regions = source("regions", *columns)
         self._palette = LinearColorMapper(palette=["#888888"])
         self.figure.image(
-            "image",
-            "x",
-            "y",
-            "dw",
-            "dh",
-            color_mapper=self._palette,
-            alpha=0.2,
-            level="image",
-            source=self._regions,
+            *columns, color_mapper=self._palette, alpha=0.2, level="image", source=self._regions
         )
-        select = BoxSelectTool(renderers=[self._points.points])
-        self.figure.add_tools(select)
-        self.figure.toolbar.active_drag = select
-        self._rows, self._origin, self._lighting = pd.DataFrame(), "", False
-        self._matrix.on_click(self._light)
-        self._points.source.selected.on_change("indices", lambda attr, old, new: self._count(new))
+
+        select_tool = BoxSelectTool(renderers=[self._points.points])
+        self.figure.add_tools(select_tool)
+        self.figure.toolbar.active_drag = select_tool
+
+        self._rows = pd.DataFrame()
+        self._origin = ""
+        self._highlighting = False
+        self._confusion.on_click(self._highlight_cell)
+        self._points.source.selected.on_change("indices", self._selection_changed)
 
     def show(
         self,
@@ -63,48 +61,77 @@ class Plane:
         x: str,
         y: str,
         unit: str | None,
-        predict: Callable[[Array], Array] | None = None,
+        classify: Classify | None = None,
     ) -> None:
-        """`rows` has `angle_deg`, `predicted` and the two features. `predict` paints the decision regions."""
-        rows = self._rows = rows.sort_values("angle_deg", kind="stable", ignore_index=True)
-        self._origin, names = origin, [f"{angle:g}°" for angle in rows["angle_deg"]]
-        notes = [f"taken for {angle:g}°" for angle in rows["predicted"]]
-        self._points.show(f"{title} ({origin})", rows[x], rows[y], names, notes)
-        label(self.figure, x=_with_unit(x, unit), y=_with_unit(y, unit))
-        axes = []
-        for axis_range, values in ((self.figure.x_range, rows[x]), (self.figure.y_range, rows[y])):
-            pad = 0.05 * np.ptp(values) or 0.5
-            span(axis_range, values.min() - pad, values.max() + pad)
-            axes.append(np.linspace(axis_range.start, axis_range.end, _CELLS))
-        if predict is not None:
-            labels = predict(np.column_stack([grid.ravel() for grid in np.meshgrid(*axes)]))
-            classes = list(dict.fromkeys([*rows["angle_deg"], *np.unique(labels)]))
-            self._palette.update(palette=colours(list(map(str, classes))), low=-0.5, high=len(classes) - 0.5)
-            image = pd.Index(classes).get_indexer(labels).reshape(_CELLS, _CELLS).astype(np.int16)
-            frame = {
-                "x": axes[0][0],
-                "y": axes[1][0],
-                "dw": np.ptp(axes[0]),
-                "dh": np.ptp(axes[1]),
-                "image": image,
-            }
-            self._regions.data = {name: [value] for name, value in frame.items()}
-        self._count([])
+        """`rows` has `angle_deg`, `predicted` and the features `x` and `y`. `classify` gives decision regions."""
+        rows = rows.sort_values("angle_deg", kind="stable", ignore_index=True)
+        self._rows = rows
+        self._origin = origin
 
-    def _count(self, selected: list[int]) -> None:
-        if not self._lighting:
-            rows = self._rows.iloc[selected] if selected else self._rows
-            which = f"{len(rows)} selected" if selected else "Confusion"
-            origin = (
-                "computed" if self._origin == "published" else self._origin
-            )  # no paper classified its rows
-            self._matrix.show(f"{which}, % ({origin})", confusion(rows))
+        classes = [f"{angle:g}°" for angle in rows["angle_deg"]]
+        tooltips = [f"taken for {angle:g}°" for angle in rows["predicted"]]
+        self._points.show(f"{title} ({origin})", rows[x], rows[y], classes, tooltips)
+        label(self.figure, x=_axis_label(x, unit), y=_axis_label(y, unit))
+        _fit_range(self.figure.x_range, rows[x])
+        _fit_range(self.figure.y_range, rows[y])
+        if classify is not None:
+            self._draw_regions(classify)
+        self._draw_confusion([])
 
-    def _light(self, true: float, predicted: float) -> None:
-        self._count([])
-        self._lighting, rows = True, self._rows
-        self._points.source.selected.indices = rows.index[
-            (rows["angle_deg"] == true) & (rows["predicted"] == predicted)
-        ].tolist()
-        self._lighting = False
-        self._matrix.mark(true, predicted)
+    def _draw_regions(self, classify: Classify) -> None:
+        """Classify a grid over the whole plane, and colour each cell by its class."""
+        x = np.linspace(self.figure.x_range.start, self.figure.x_range.end, _GRID_SIZE)
+        y = np.linspace(self.figure.y_range.start, self.figure.y_range.end, _GRID_SIZE)
+        grid_x, grid_y = np.meshgrid(x, y)
+        angles = classify(np.column_stack([grid_x.ravel(), grid_y.ravel()]))
+
+        # The points' classes come first, so that a region has the colour of its points.
+        classes = list(dict.fromkeys([*self._rows["angle_deg"], *np.unique(angles)]))
+        palette = colours([str(angle) for angle in classes])
+        self._palette.update(palette=palette, low=-0.5, high=len(classes) - 0.5)
+        class_numbers = pd.Index(classes).get_indexer(angles)
+        image = class_numbers.reshape(grid_x.shape).astype(np.int16)
+        self._regions.data = {
+            "x": [x[0]],
+            "y": [y[0]],
+            "dw": [np.ptp(x)],
+            "dh": [np.ptp(y)],
+            "image": [image],
+        }
+
+    def _draw_confusion(self, selected: list[int]) -> None:
+        """The matrix of the selected points, or of them all if there is no selection."""
+        rows = self._rows.iloc[selected] if selected else self._rows
+        title = f"{len(rows)} selected" if selected else "Confusion"
+        origin = "computed" if self._origin == "published" else self._origin  # no paper classified its rows
+        self._confusion.show(f"{title}, % ({origin})", confusion(rows))
+
+    def _selection_changed(self, attr: str, old: list[int], new: list[int]) -> None:
+        if not self._highlighting:
+            self._draw_confusion(new)
+
+    def _highlight_cell(self, true_deg: float, predicted_deg: float) -> None:
+        """Select a cell's points, while the matrix shows all the points."""
+        self._draw_confusion([])
+        in_cell = (self._rows["angle_deg"] == true_deg) & (self._rows["predicted"] == predicted_deg)
+        self._highlighting = True
+        self._points.source.selected.indices = self._rows.index[in_cell].tolist()
+        self._highlighting = False
+        self._confusion.mark(true_deg, predicted_deg)
+
+
+def _fit_range(axis_range: Any, values: pd.Series) -> None:
+    margin = _MARGIN_SHARE * np.ptp(values) or _MARGIN_WITHOUT_RANGE
+    span(axis_range, values.min() - margin, values.max() + margin)
+
+
+def _axis_label(feature: str, emg_unit: str | None) -> str:
+    """The feature's name, with its unit where that is known."""
+    family = look_up(feature).family
+    if family == "count":
+        unit = "share" if feature == "MYOP" else "count"
+    elif family == "own" or not emg_unit:
+        return feature
+    else:
+        unit = f"{emg_unit}²" if feature == "VAR" else emg_unit
+    return f"{feature} ({unit})"
