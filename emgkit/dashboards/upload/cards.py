@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import anywidget
@@ -12,25 +11,12 @@ import traitlets
 from ...io.file_part import Channel
 from ...plot.traces import outline
 
-_BINS = 70
-_MOST_CARDS = 300  # the dropdown beside them lists every channel
+_BINS = 70  # each gives two points, and a card is about 145 pixels wide
+_MAX_CARDS = 300  # the dropdown beside them lists every channel
 
-
-def _trace(channel: Channel) -> list[int]:
-    """Heights from 0 to 100, with -1 in gaps."""
-    _, values = outline(channel.values, 0, channel.values.size, _BINS)
-    known = np.isfinite(values)
-    if not known.any():
-        return []
-    low, reach = values[known].min(), np.ptp(values[known])
-    heights = 100 * (np.where(known, values, low) - low) / reach if reach else np.full(values.size, 50)
-    return np.where(known, heights, -1).round().astype(int).tolist()
-
-
-def _about(channel: Channel) -> str:
-    size, fs = channel.values.size, channel.fs
-    length = f"{size / fs:.3g} s at {fs:.5g} Hz" if fs else f"{size:,} samples"
-    return ", ".join(filter(None, [length, channel.unit]))
+# cards.js has these two as well.
+_FULL_HEIGHT = 100
+_GAP = -1
 
 
 class Cards(anywidget.AnyWidget):
@@ -41,7 +27,31 @@ class Cards(anywidget.AnyWidget):
     cards: traitlets.List[dict[str, object]] = traitlets.List().tag(sync=True)
     value = traitlets.Unicode(None, allow_none=True).tag(sync=True)
 
-    def offer(self, named: Iterable[tuple[str, Channel]]) -> None:
-        """A card for each name, showing that channel."""
-        pairs = list(named)[:_MOST_CARDS]
-        self.cards = [{"name": name, "about": _about(one), "trace": _trace(one)} for name, one in pairs]
+    def offer(self, choices: list[tuple[str, Channel]]) -> None:
+        """A card for each (name, channel). One alone is no choice, so it gets no card, and its samples are not read."""
+        if len(choices) == 1:
+            choices = []
+        self.cards = [
+            {"name": name, "about": _describe(channel), "trace": _trace(channel)}
+            for name, channel in choices[:_MAX_CARDS]
+        ]
+
+
+def _describe(channel: Channel) -> str:
+    count = channel.values.size
+    length = f"{count / channel.fs:.3g} s at {channel.fs:.5g} Hz" if channel.fs else f"{count:,} samples"
+    return f"{length}, {channel.unit}" if channel.unit else length
+
+
+def _trace(channel: Channel) -> list[int]:
+    """The channel's outline, as whole heights that fill the card. A flat channel runs across the middle."""
+    _, values = outline(channel.values, 0, channel.values.size, _BINS)
+    is_known = np.isfinite(values)
+    known = values[is_known]
+    if not known.size:
+        return []
+
+    heights = np.full(values.size, _GAP, float)
+    extent = np.ptp(known)
+    heights[is_known] = _FULL_HEIGHT * (known - known.min()) / extent if extent else _FULL_HEIGHT / 2
+    return heights.round().astype(int).tolist()

@@ -1,4 +1,4 @@
-"""From a lab file to the explorer: upload or path, preview, pickers and the quality check."""
+"""From a lab file to the explorer: open the file, choose a part, read a recording, check it, and explore it."""
 
 from __future__ import annotations
 
@@ -16,218 +16,229 @@ from bokeh.models import Range1d
 from ... import datasets, io
 from ...analysis.quality import check_quality
 from ...angle import opening_settings
-from ...errors import EmgError, warn
-from ...explorer import Explorer
+from ...errors import warn
+from ...explorer import Explorer, explore
 from ...io.choose import guessed
-from ...io.file_part import PartError, listing
+from ...io.file_part import Channel, PartError, listing
 from ...plot.style import span
 from ...plot.traces import Signal
 from ...recording import Recording, as_recordings, recording_title
 from ...widgets.base import Dashboard
-from ...widgets.parts import control_row, dropdown
+from ...widgets.parts import control_row
 from ...widgets.transfer import Upload
-from .cards import Cards
+from .pickers import Pickers
 
-_UNITS = ("V", "mV", "uV", "counts")
+_ASK_FOR_FILE = "Choose your device's file as it is: text, Excel, WAV, EDF, C3D, ACQ, MAT, WFDB or NumPy."
+_ASK_FOR_CHANNEL = "It is not clear which channel is the EMG. Choose it in the EMG box, or click its card."
+_ASK_FOR_RATE = "The file gives no sampling rate. Type it in the Rate box, and press Enter."
 
 
-class Loader(Dashboard):
-    """recording: what the pickers now give, or None. explorer: the explorer on it, or None."""
+class UploadDashboard(Dashboard):
+    """The page shows only what the user has got to: first the buttons, then the pickers, then the explorer.
+
+    Attributes
+    ----------
+    recording : Recording or None
+        What the pickers now give.
+    explorer : widget or None
+        The explorer on it.
+    """
 
     def __init__(self, examples: list[Recording], path_box: bool) -> None:
-        self._preview = Signal(Range1d(), 150, "Sample")
+        self._preview = Signal(Range1d(), height=150, x_label="Sample")
         super().__init__("Upload and explorer", self._preview.figure)
-        self.recording: Recording | None = None
-        self.explorer = Explorer(examples, opening_settings(examples, {})) if examples else None
-        self._examples, self._parts = examples, list[io.FilePart]()
-        self._source: io.FilePart | None = None
-        self._angles: io.FilePart | None = None
-        self._file, self._filling = Path(), False
-        self._path = w.Text(
-            placeholder="or the path of a file on this machine", continuous_update=False
-        ).add_class("emgkit-wide")
-        self._part, self._emg, self._angle = dropdown("Part", []), dropdown("EMG", []), dropdown("Angle", [])
-        self._rate = w.Text(description="Rate (Hz)", continuous_update=False)
-        self._unit = dropdown("Unit", [])
-        self._angle_unit = dropdown("in", [("the file's unit", None), ("degrees", "deg"), ("radians", "rad")])
-        self._kind = dropdown(
-            "Signal", [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
-        )
-        self._quality, self._call = w.HTML().add_class("emgkit-quality"), w.HTML()
-        self._part_cards = Cards(heading="The file holds several recordings. Click one.")
-        self._emg_cards = Cards(
-            heading="Its channels, the likeliest first. Click the EMG: it comes in bursts."
-        )
-        for cards, picker in ((self._part_cards, self._part), (self._emg_cards, self._emg)):
-            w.link((picker, "value"), (cards, "value"))
-        pickers = self._emg, self._rate, self._unit, self._kind, self._angle, self._angle_unit
-        self._on_change(self._build, *pickers, now=False)
-        self._on_change(self._open_path, self._path, now=False)
-        self._on_change(
-            lambda: None if self._filling else self._choose(self._part.value), self._part, now=False
-        )
         self._view.after_input = self._preview.zoomed
-        second = Upload("Angle from a second file", self._open_angles, self._guard)
-        self._pickers = [control_row(*pickers[:4]), control_row(*pickers[4:], second)]
-        typed = [self._path, self._button("Open", self._open_path)] if path_box else []
-        upload = Upload("Upload a recording", self._open, self._guard).add_class("emgkit-main")
-        self._top = control_row(upload, self._button("Try an example", self._example), *typed, self._part)
-        self._arrange()
-        self._readout.value = (
-            "Choose your device's file as it is: text, Excel, WAV, EDF, C3D, ACQ, MAT, WFDB or NumPy."
-        )
+        self._examples = examples
+        self.recording: Recording | None = None
+        self.explorer = explore(examples) if examples else None
 
-    def _arrange(self, *, preview: bool = False) -> None:
-        self._part.layout.display = None if self._part.options else "none"
-        cards = [each for each in (self._part_cards, self._emg_cards) if len(each.cards) > 1]
-        picking = self._pickers if self._source else []
-        ready = [self._quality, self._call] if self.recording else []
-        explorer = [self.explorer] if self.explorer and (self.recording or not self._file.name) else []
-        views = [self._status, *[self._view] * preview, *ready, *explorer]
-        self.children = [self._top, self._readout, *cards, *picking, *views]
+        self._file = Path()  # it has no name until a file is opened
+        self._parts: list[io.FilePart] = []
+        self._part: io.FilePart | None = None  # the chosen one
+        self._angle_part: io.FilePart | None = None  # of a second file
 
-    def _fill(self, *changes: tuple[Any, list[Any], Any]) -> None:
-        self._filling = True
-        try:
-            for picker, options, value in changes:
-                picker.options = options
-                picker.index = [v for _, v in options].index(value) if options else None
-        finally:
-            self._filling = False
+        self._make_pickers()
+        self._make_top_row(path_box)
+        self._quality = w.HTML().add_class("emgkit-quality")
+        self._call = w.HTML()
+        self._lay_out()
+        self._readout.value = _ASK_FOR_FILE
 
-    def _typed(self) -> Path:
-        return Path(self._path.value.strip().strip("\"'")).expanduser()  # Windows copies paths in quotes
+    def _make_pickers(self) -> None:
+        self._pickers = Pickers()
+        emg_pickers = [self._pickers.emg, self._pickers.rate, self._pickers.unit, self._pickers.envelope]
+        angle_pickers = [self._pickers.angle, self._pickers.angle_unit]
+        angle_upload = Upload("Angle from a second file", self._open_angle_file, self._guard)
+        self._picker_rows = [control_row(*emg_pickers), control_row(*angle_pickers, angle_upload)]
+        self._on_change(self._part_picked, self._pickers.part, now=False)
+        self._on_change(self._apply_pickers, *emg_pickers, *angle_pickers, now=False)
+
+    def _make_top_row(self, path_box: bool) -> None:
+        self._path = w.Text(placeholder="or the path of a file on this machine", continuous_update=False)
+        self._path.add_class("emgkit-wide")
+        self._on_change(self._open_path, self._path, now=False)
+
+        upload = Upload("Upload a recording", self._open_file, self._guard).add_class("emgkit-main")
+        controls = [upload, self._button("Try an example", self._open_example)]
+        if path_box:
+            controls += [self._path, self._button("Open", self._open_path)]
+        self._top_row = control_row(*controls, self._pickers.part)
+
+    def _lay_out(self, *, preview: bool = False) -> None:
+        self._pickers.part.layout.display = None if self._pickers.part.options else "none"
+        children = [self._top_row, self._readout]
+        for chooser in (self._pickers.part_cards, self._pickers.emg_cards):
+            if chooser.cards:
+                children.append(chooser)
+        if self._part is not None:
+            children += self._picker_rows
+        children.append(self._status)
+        if preview:
+            children.append(self._view)
+        if self.recording is not None:
+            children += [self._quality, self._call, self.explorer]
+        elif self.explorer is not None and not self._file.name:  # it still shows the examples
+            children.append(self.explorer)
+        self.children = children
+
+    # 1. Open a file
+
+    def _typed_path(self) -> Path:
+        unquoted = self._path.value.strip().strip("\"'")  # Windows copies paths in quotes
+        return Path(unquoted).expanduser()
 
     def _open_path(self) -> None:
         if self._path.value.strip():
-            self._open(self._typed())
+            self._open_file(self._typed_path())
 
-    def _forget(self, path: Path) -> None:
-        """Let go of the last file, before the next takes memory."""
-        self._file, self._parts, self._source, self._angles, self.recording = path, [], None, None, None
-        self._readout.value, self._part_cards.cards, self._emg_cards.cards = "", [], []
-        self._preview.show(blank := Recording(np.zeros(1), 1), blank.emg, "Preview")
-        if self.explorer is not None:
-            self.explorer._free_memory()
-        self._fill((self._part, [], None))
-        self._show_status()
-
-    def _example(self) -> None:
-        self._forget(Path())
-        with contextlib.redirect_stdout(StringIO()):  # the line below says whether it is real
-            rec = (self._examples or datasets.examples())[0]
-        title = html.escape(recording_title(rec))
-        self._readout.value = f"An example, <b>{title}</b>. Move the sliders, or upload your own file."
-        self._call.value = "" if self._examples else "<code>rec = ek.datasets.examples()[0]</code>"
-        self._show(rec)
-        self._arrange()
-
-    def _open(self, path: Path) -> None:
-        self._forget(path)
+    def _open_file(self, path: Path) -> None:
+        self._close_file()
+        self._file = path
         try:
             self._parts = io.load_all(path)
-            self._part_cards.offer((part.part, io.likeliest(part)[0]) for part in self._parts)
+            self._pickers.part_cards.offer([(part.part, io.likeliest(part)[0]) for part in self._parts])
         finally:
-            self._arrange()
-        self._choose(None)
+            self._lay_out()
+        self._choose_part(None)
 
-    def _choose(self, part: str | None) -> None:
-        self._source, self._angles, self.recording, self._emg_cards.cards = None, None, None, []
+    def _open_angle_file(self, path: Path) -> None:
+        self._show_status()
+        self._angle_part = io.load(path, want="angle")
+        self._pickers.offer_angles(self._angle_part)
+        self._apply_pickers()
+
+    def _open_example(self) -> None:
+        self._close_file()
+        if self._examples:
+            rec = self._examples[0]
+            self._call.value = ""
+        else:
+            with contextlib.redirect_stdout(StringIO()):  # it prints whether they are real, as the title does
+                rec = datasets.examples()[0]
+            self._call.value = "<code>rec = ek.datasets.examples()[0]</code>"
+        title = html.escape(recording_title(rec))
+        self._readout.value = f"An example, <b>{title}</b>. Move the sliders, or upload your own file."
+        self._explore(rec)
+        self._lay_out()
+
+    def _close_file(self) -> None:
+        """Drop every reference to the last file's samples, before the next file takes memory."""
+        self._close_part()
+        self._file = Path()
+        self._parts = []
+        self._pickers.part_cards.offer([])
+        self._readout.value = ""
+        blank = Recording(np.zeros(1), fs=1)
+        self._preview.show(blank, blank.emg, "Preview")
+        if self.explorer is not None:
+            self.explorer._free_memory()
+        self._pickers.offer_parts([])
+        self._show_status()
+
+    # 2. Choose one of its parts
+
+    def _part_picked(self) -> None:
+        if not self._pickers.refilling:
+            self._choose_part(self._pickers.part.value)
+
+    def _choose_part(self, name: str | None) -> None:
+        """With no name, a part is chosen only if the choice is clear."""
+        self._close_part()
+        names = self._parts[0].parts
         try:
-            source = self._source = io.choose_part(self._parts, None, None, part, "emg")
+            part = io.choose_part(self._parts, None, None, name, "emg")
         except PartError:
             self._readout.value = f"<b>{html.escape(self._file.name)}</b>"
-            self._show_status(f"Choose a part: {listing(self._parts[0].parts)}.")
+            self._show_status(f"Choose a part: {listing(names)}.")
+            self._pickers.offer_parts(names)
+            self._lay_out()
             return
-        finally:
-            parts, chosen = self._parts[0].parts, self._source and self._source.part
-            self._fill((self._part, _options(parts, "choose one") if parts else [], chosen))
-            self._arrange()
-        about = " ".join([f"{source.format}.", *source.notes])
-        self._readout.value = f"<b>{html.escape(source.name)}</b>: {html.escape(about)}"
-        self._emg_cards.offer((channel.name, channel) for channel in io.likeliest(source))
-        names, emg = [channel.name for channel in source.channels], io.plain_emg(source)
-        angle = io.plain_angle(source)
-        self._filling, self._rate.value = True, ""
-        self._fill(
-            (self._emg, _options(names, "choose one"), emg),
-            (self._angle, _options(names, "none"), None if angle == emg else angle),
-            (self._unit, _options(_UNITS, "as in the file"), None),
-            *((picker, list(picker.options), None) for picker in (self._kind, self._angle_unit)),
-        )
-        self._build()
 
-    def _open_angles(self, path: Path) -> None:
-        self._show_status()
-        source = self._angles = io.load(path, want="angle")
-        names = [channel.name for channel in source.channels]
-        self._fill(
-            (self._angle, _options(names, "none"), names[0] if len(names) == 1 else io.plain_angle(source))
-        )
-        self._build()
+        self._part = part
+        self._pickers.offer_parts(names, chosen=part.part)
+        self._lay_out()
+        about = " ".join([f"{part.format}.", *part.notes])
+        self._readout.value = f"<b>{html.escape(part.name)}</b>: {html.escape(about)}"
+        self._pickers.offer_channels(part)
+        self._apply_pickers()
 
-    def _build(self) -> None:
-        if self._filling or self._source is None:
+    def _close_part(self) -> None:
+        self._part = None
+        self._angle_part = None
+        self.recording = None
+        self._pickers.emg_cards.offer([])
+
+    # 3. Read a recording, or ask for what is missing
+
+    def _apply_pickers(self) -> None:
+        if self._pickers.refilling or self._part is None:
             return
-        self.recording, source = None, self._source
-        channel = next((one for one in source.channels if one.name == self._emg.value), None)
-        try:
-            if channel is None:
-                self._show_status(
-                    "It is not clear which channel is the EMG. Choose it in the EMG box, or click its card."
-                )
-                return
-            self._rate.placeholder = f"{channel.fs:g}" if channel.fs else "needed"
-            span(self._preview.figure.x_range, 0, channel.values.size)
-            self._preview.show(
-                Recording(channel.values, 1, unit=channel.unit, name=channel.name), channel.values, "Preview"
-            )
-            if not (channel.fs or self._rate.value.strip()):
-                self._show_status(
-                    "The file gives no sampling rate. Type it in the Rate box, and press Enter."
-                )
-                return
-            self._explore(source)
-        finally:
-            self._arrange(preview=channel is not None and self.recording is None)
+        self.recording = None
+        channel = _channel_named(self._part, self._pickers.emg.value)
+        if channel is None:
+            self._show_status(_ASK_FOR_CHANNEL)
+            self._lay_out()
+            return
 
-    def _explore(self, source: io.FilePart) -> None:
+        self._pickers.rate.placeholder = f"{channel.fs:g}" if channel.fs else "needed"
         try:
-            fs = float(self._rate.value) if self._rate.value.strip() else None
-        except ValueError:
-            raise EmgError(
-                f"The rate must be a number of hertz, such as 1000 or 1259.26; got {self._rate.value!r}."
-            ) from None
-        picks = {
-            "emg": self._emg.value,
-            "angle": self._angle.value or False,
-            "fs": fs,
-            "unit": self._unit.value,
-        }
-        picks |= {"angle_unit": self._angle_unit.value, "envelope": self._kind.value}
-        rec = io.to_recording(source, angle_source=self._angles, **picks)
-        # The pickers opened on the reader's own choice. Where that was a guess, say so as `read` does.
-        for option, plain in (("emg", io.plain_emg), ("angle", io.plain_angle)):
-            if self._angles is None and picks[option] and picks[option] == plain(source):
-                channel = next(one for one in source.channels if one.name == picks[option])
-                if guess := guessed(source, channel, option):
-                    warn(guess)
-        picks |= {
-            "sheet": source.sheet,
-            "block": source.block,
-            "angle_file": self._angles and self._angles.name,
-        }
-        named = str(self._file) if self._file == self._typed() else source.name
-        call = ", ".join(
-            [repr(named), *(f"{name}={value!r}" for name, value in picks.items() if value is not None)]
-        )
-        self._call.value = f"<code>rec = ek.read({html.escape(call)})</code>"
-        self._show(rec)
+            if channel.fs or self._pickers.typed_fs() is not None:
+                self._explore(self._read(self._part, channel))
+            else:
+                self._show_status(_ASK_FOR_RATE)
+        finally:  # after an error too, the preview stands in for the explorer
+            self._lay_out(preview=self.recording is None)
+            if self.recording is None:
+                self._draw_preview(channel)
 
-    def _show(self, rec: Recording) -> None:
-        quality = check_quality(rec)
-        kind = "emgkit-note" if quality else "emgkit-note emgkit-good"
-        self._quality.value = f'<div class="{kind}">{quality._repr_html_()}</div>'
+    def _read(self, part: io.FilePart, channel: Channel) -> Recording:
+        """Make the recording, and show the line of Python that gives the same."""
+        options = self._pickers.read_options()
+        channel.values.flags.writeable = False  # a Recording shares such samples, and would copy any others
+        rec = io.to_recording(part, angle_source=self._angle_part, **options)
+        if self._angle_part is None:
+            _warn_of_guesses(part, options)
+
+        options["sheet"] = part.sheet
+        options["block"] = part.block
+        if self._angle_part is not None:
+            options["angle_file"] = self._angle_part.name
+        was_typed = self._file == self._typed_path()  # an upload's path is a temporary one
+        self._call.value = _call_html(str(self._file) if was_typed else part.name, options)
+        return rec
+
+    def _draw_preview(self, channel: Channel) -> None:
+        # The plot takes only its labels and its rate from the recording, so one sample will do.
+        labels = Recording(channel.values[:1], fs=1, unit=channel.unit, name=channel.name)
+        span(self._preview.figure.x_range, 0, channel.values.size)
+        self._preview.show(labels, channel.values, "Preview")
+
+    # 4. Check its quality, and explore it
+
+    def _explore(self, rec: Recording) -> None:
+        faults = check_quality(rec)
+        css_classes = "emgkit-note" if faults else "emgkit-note emgkit-good"
+        self._quality.value = f'<div class="{css_classes}">{faults._repr_html_()}</div>'
         if self.explorer is None:
             self.explorer = Explorer([rec], opening_settings([rec], {}), checks_quality=False)
         else:
@@ -235,20 +246,55 @@ class Loader(Dashboard):
         self.recording = rec
 
 
-def _options(names: Iterable[str], nothing: str) -> list[tuple[str, str | None]]:
-    return [(f"({nothing})", None), *((name, name) for name in names)]
+def _channel_named(part: io.FilePart, name: str | None) -> Channel | None:
+    for channel in part.channels:
+        if channel.name == name:
+            return channel
+    return None
 
 
-def own_data(examples: Recording | Iterable[Recording] | None = None, *, path_box: bool = True) -> Loader:
+def _warn_of_guesses(part: io.FilePart, options: dict[str, Any]) -> None:
+    """The pickers open on the choices of `read`. Where one was a guess, and still stands, warn as `read` does."""
+    default_names = {"emg": io.plain_emg(part), "angle": io.plain_angle(part)}
+    for option, name in default_names.items():
+        channel = _channel_named(part, name)
+        if channel is not None and options[option] == name:
+            warning = guessed(part, channel, option)
+            if warning:
+                warn(warning)
+
+
+def _call_html(path: str, options: dict[str, Any]) -> str:
+    keywords = [f"{name}={value!r}" for name, value in options.items() if value is not None]
+    arguments = ", ".join([repr(path), *keywords])
+    return f"<code>rec = ek.read({html.escape(arguments)})</code>"
+
+
+def own_data(
+    examples: Recording | Iterable[Recording] | None = None, *, path_box: bool = True
+) -> UploadDashboard:
     """Upload or open a file, pick its channels, read the quality check, and explore it.
 
-    examples: recordings to explore until a file is chosen.
-    path_box: False hides the box that opens any file on the kernel's machine. Use that for visitors.
+    Parameters
+    ----------
+    examples : Recording or sequence of Recording, optional
+        Recordings to explore until a file is chosen.
+    path_box : bool
+        False hides the box that opens any file on the kernel's machine. Use that for visitors.
 
-    Returns a widget, with the `recording` that was read and its `explorer`.
+    Returns
+    -------
+    widget
+        The page, with the ``recording`` that was read and its ``explorer``.
 
+    See Also
+    --------
+    emgkit.read, emgkit.check_quality, emgkit.explore : The same steps, in code.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.dashboards.own_data(ek.simulate()).explorer.estimate.pcc > 0.8
     True
     """
-    return Loader([] if examples is None else as_recordings(examples), path_box)
+    return UploadDashboard([] if examples is None else as_recordings(examples), path_box)
