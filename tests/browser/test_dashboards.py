@@ -1,3 +1,5 @@
+"""Each dashboard in a browser: it looks right, and its controls give what the kit's functions give."""
+
 import os
 from pathlib import Path
 
@@ -7,52 +9,70 @@ import pytest
 
 import emgkit as ek
 
-QUIET = {"progress": False}
-# Sideways scrolling, a cut label, an overlap, or a plot without data.
-FAULTS = """() => {
-    const board = document.querySelector(".emgkit"), edge = board.getBoundingClientRect(), faults = [];
-    const shown = (el) => el.getClientRects().length && el.getBoundingClientRect().width;
-    const texts = board.querySelectorAll("label, button, .widget-readout");
-    for (const el of [board, board.closest(".jp-OutputArea-output"), ...texts])
-        if (shown(el) && el.scrollWidth > el.clientWidth + 1) faults.push(`too wide: ${el.textContent.slice(0, 40)}`);
-    const boxes = [...board.querySelectorAll(".emgkit-row > *")].filter(shown)
-        .map((el) => [el, el.getBoundingClientRect()]);
-    for (const [a, p] of boxes) for (const [b, q] of boxes)
-        if (a !== b && p.left < q.right - 1 && q.left < p.right - 1 && p.top < q.bottom - 1 && q.top < p.bottom - 1)
-            faults.push(`overlap: ${a.textContent}`);
-    const pen = new OffscreenCanvas(1, 1).getContext("2d");
-    pen.font = "bold 12px helvetica";
-    for (const view of plots().filter((v) => shown(v.el) && board.contains(v.root.el))) {
-        const title = view.model.title.text, box = view.el.getBoundingClientRect();
-        if (!view.model.renderers.some((r) => r.data_source.get_length())) faults.push(`empty: ${title}`);
-        const legend = [...view.views.all_views()].find((v) => v.model.type === "Legend");
+# Lists any sideways scrolling, cut label, overlap, or plot without data.
+LAYOUT_PROBLEMS = """() => {
+    const dashboard = document.querySelector(".emgkit");
+    const problems = [];
+    const isShown = (el) => el.getClientRects().length && el.getBoundingClientRect().width;
+
+    const texts = dashboard.querySelectorAll("label, button, .widget-readout");
+    for (const el of [dashboard, dashboard.closest(".jp-OutputArea-output"), ...texts]) {
+        const isTooWide = el.scrollWidth > el.clientWidth + 1;
+        if (isShown(el) && isTooWide) problems.push(`too wide: ${el.textContent.slice(0, 40)}`);
+    }
+
+    function overlap(first, second) {
+        const a = first.getBoundingClientRect();
+        const b = second.getBoundingClientRect();
+        return a.left < b.right - 1 && b.left < a.right - 1 && a.top < b.bottom - 1 && b.top < a.bottom - 1;
+    }
+    const controls = [...dashboard.querySelectorAll(".emgkit-row > *")].filter(isShown);
+    for (const first of controls) {
+        for (const second of controls) {
+            if (first !== second && overlap(first, second)) problems.push(`overlap: ${first.textContent}`);
+        }
+    }
+
+    const context = new OffscreenCanvas(1, 1).getContext("2d");
+    context.font = "bold 12px helvetica";
+    for (const view of plots()) {
+        if (!isShown(view.el) || !dashboard.contains(view.root.el)) continue;
+        const title = view.model.title.text;
+        const hasData = view.model.renderers.some((renderer) => renderer.data_source.get_length());
+        if (!hasData) problems.push(`empty: ${title}`);
+
+        const legend = [...view.views.all_views()].find((child) => child.model.type === "Legend");
         const frameTop = view.canvas_view.el.getBoundingClientRect().top + view.frame.bbox.top;
         const entry = legend?.grid_el?.firstChild;  // an older Bokeh draws it on the canvas
-        if (entry?.getBoundingClientRect().bottom > frameTop + 2) faults.push(`legend: ${title}`);
-        if (box.right > edge.right + 1) faults.push(`outside: ${title}`);
-        if (view.frame.bbox.left + pen.measureText(title).width > box.width) faults.push(`cut: ${title}`);
-        if (!/\\((real|simulated|published|computed)\\)/.test(title)) faults.push(`no origin: ${title}`);
+        if (entry?.getBoundingClientRect().bottom > frameTop + 2) problems.push(`legend: ${title}`);
+
+        const box = view.el.getBoundingClientRect();
+        if (box.right > dashboard.getBoundingClientRect().right + 1) problems.push(`outside: ${title}`);
+        if (view.frame.bbox.left + context.measureText(title).width > box.width) problems.push(`cut: ${title}`);
+        if (!/\\((real|simulated|published|computed)\\)/.test(title)) problems.push(`no origin: ${title}`);
     }
-    return faults;
+    return problems;
 }"""
 
 
 def looks_right(lab, name):
     """In both themes. With EMGKIT_SCREENSHOTS naming a folder, the pictures are kept for a person to look at."""
-    inks = []
+    folder = os.environ.get("EMGKIT_SCREENSHOTS")
+    text_colours = {}
     lab.page.locator(".emgkit .emgkit-plot[data-drawn]").first.wait_for(state="attached")
     for theme in ("Dark", "Light"):
         lab.theme(theme)
         lab.reveal()
         lab.page.mouse.move(0, 0)
-        inks.append(lab.page.evaluate("plots()[0].model.title.text_color"))
-        if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
+        text_colours[theme] = lab.page.evaluate("plots()[0].model.title.text_color")
+        if folder:
             lab.page.screenshot(path=Path(folder) / f"{name}-{theme.lower()}.png")
-        assert lab.page.evaluate(FAULTS) == []
-    assert "255" in inks[0] and "255" not in inks[1]
+        assert lab.page.evaluate(LAYOUT_PROBLEMS) == []
+    assert "255" in text_colours["Dark"]
+    assert "255" not in text_colours["Light"]
 
 
-def lesson(lab, name):
+def open_lesson(lab, name):
     lab.run_code(f"rec = ek.datasets.examples()[0]\nek.dashboards.{name}(rec)")
     looks_right(lab, name)
 
@@ -65,16 +85,20 @@ def test_the_explorer(lab):
     looks_right(lab, "explorer-more")
 
 
-def test_the_loader(lab, tmp_path):
+def test_the_upload_page(lab, tmp_path):
     rec = ek.simulate(period_s=5, cycles=4, hum_uv=30)
-    np.savetxt(path := tmp_path / "serial log.txt", np.round(rec.emg + 512), fmt="%d")
+    counts = np.round(rec.emg + 512)
+    path = tmp_path / "serial log.txt"
+    np.savetxt(path, counts, fmt="%d")
+
     lab.run_code("ek.dashboards.own_data()")
     lab.page.get_by_placeholder("or the path").fill(str(path))
     lab.press("Open")
     lab.says("no sampling rate")
     looks_right(lab, "loader-asks")
+
     lab.type("Rate (Hz)", 1000)
-    lab.shows("estimate", "angle", ek.estimate_angle(ek.Recording(np.round(rec.emg + 512), 1000)).angle)
+    lab.shows("estimate", "angle", ek.estimate_angle(ek.Recording(counts, 1000)).angle)
     lab.says("A line at 50 Hz", ".emgkit-quality")
     looks_right(lab, "loader")
 
@@ -85,7 +109,8 @@ def test_an_example_then_a_sheet_and_a_channel_by_eye(lab, examples, tmp_path):
     lab.press("Try an example")
     lab.shows("estimate", "angle", ek.estimate_angle(examples[0]).angle)
 
-    rec, name = ek.simulate(period_s=3, cycles=2), "<img src=x>A5"
+    rec = ek.simulate(period_s=3, cycles=2)
+    name = "<img src=x>A5"
     noise = np.random.default_rng(0).normal(size=rec.emg.size).round(2)
     columns = {
         "time": rec.time,
@@ -94,18 +119,19 @@ def test_an_example_then_a_sheet_and_a_channel_by_eye(lab, examples, tmp_path):
         "A3": np.sin(3 * rec.time),
         "A4": 1.0 * (rec.time % 2 > 1),
     }
-    with pd.ExcelWriter(path := tmp_path / "book.xlsx") as book:
+    path = tmp_path / "book.xlsx"
+    with pd.ExcelWriter(path) as book:
         for sheet, emg in (("rest", noise[::-1]), ("curls", rec.emg)):
             pd.DataFrame(columns | {name: emg}).to_excel(book, sheet_name=sheet, index=False)
+
     lab.upload(path)
     cards = lab.page.locator(".emgkit-card")
     cards.filter(has_text="curls").click()
     lab.says("click its card")
     lab.until(lambda: cards.locator("b").all_inner_texts()[:3] == ["rest", "curls", name])
-    assert (
-        len(cards.nth(2).locator("path").get_attribute("d")) > 500
-        and not lab.page.locator(".emgkit img").count()
-    )
+    assert len(cards.nth(2).locator("path").get_attribute("d")) > 500
+    assert not lab.page.locator(".emgkit img").count()
+
     cards.nth(2).click()
     lab.shows("estimate", "angle", ek.estimate_angle(rec).angle)
     assert lab.page.locator('.emgkit-card[aria-pressed="true"] b').all_inner_texts() == ["curls", name]
@@ -123,20 +149,23 @@ def test_a_wfdb_record_is_uploaded_file_by_file(lab, rec, tmp_path):
 
 
 def test_motor_units(lab, examples):
-    lesson(lab, "motor_units")
-    few = np.std(lab.column("sum", "y")[0])
+    open_lesson(lab, "motor_units")
+    rms_of_few = np.std(lab.column("sum", "y")[0])
     lab.type("Motor units", 60)
-    lab.until(lambda: np.std(lab.column("sum", "y")[0]) > 4 * few)
+    lab.until(lambda: np.std(lab.column("sum", "y")[0]) > 4 * rms_of_few)
+
     lab.choose("Signal", 1)
     lab.choose("Keep", "1 sample in 8")
     lab.says("At 250 samples a second")
-    whole, kept = lab.until(lambda: len(lines := lab.column("sum", "y")) == 2 and lines)
-    assert kept == whole[::8] and np.isin(whole, ek.condition(examples[0].emg, 2000)).all()
+    lab.until(lambda: len(lab.column("sum", "y")) == 2)
+    whole, kept = lab.column("sum", "y")
+    assert kept == whole[::8]
+    assert np.isin(whole, ek.condition(examples[0].emg, 2000)).all()
     lab.until(lambda: lab.page.evaluate("document.querySelector('audio').duration") == 3)
 
 
 def test_cleaning(lab):
-    lesson(lab, "cleaning")
+    open_lesson(lab, "cleaning")
     lab.type("High-pass (Hz)", 20)
     lab.tick("Zero-phase")
     lab.tick("50 Hz notch")
@@ -148,24 +177,28 @@ def test_cleaning(lab):
 
 
 def test_windows(lab):
-    lesson(lab, "windows")
+    open_lesson(lab, "windows")
     lab.choose("Feature", "MYOP")
     lab.until(lambda: len(lab.column("counted", "emg")) > 50)
     lab.type("Threshold (× RMS)", 1.5)
     lab.until(lambda: len(lab.column("counted", "emg")) < 50)
-    samples, level = np.array(lab.column("samples", "emg")), lab.column("levels", "emg")[1]
-    assert lab.column("counted", "emg") == samples[np.abs(samples) >= level].tolist() != []
+    samples = np.array(lab.column("samples", "emg"))
+    threshold = lab.column("levels", "emg")[1]
+    beyond = samples[np.abs(samples) >= threshold].tolist()
+    assert beyond
+    assert lab.column("counted", "emg") == beyond
+
     lab.drag("signal", (1.87, 0), (0.5, 0))
     lab.says("MYOP = 0 / 150")
     lab.until(lambda: lab.column("samples", "time")[0] == pytest.approx(0.43, abs=0.03))
 
 
 def test_activity(lab):
-    lesson(lab, "activity")
+    open_lesson(lab, "activity")
     assert lab.column("bursts", "onset_s") == pytest.approx([2, 7, 12], abs=0.1)
-    tired = np.nanmean(lab.column("frequency", "y")[1][-4:])
+    fatigued_hz = np.nanmean(lab.column("frequency", "y")[1][-4:])
     lab.type("Fatigue", 0)
-    lab.until(lambda: np.nanmean(lab.column("frequency", "y")[1][-4:]) > 1.2 * tired)
+    lab.until(lambda: np.nanmean(lab.column("frequency", "y")[1][-4:]) > 1.2 * fatigued_hz)
     lab.choose("Signal", 1)
     lab.until(lambda: len(lab.column("frequency", "y")[1]) > 20)
 
@@ -177,15 +210,15 @@ def test_study_1(lab):
     lab.click_on("boxes", 9.5, 30)
     lab.choose("Recording", 2)
     lab.shows("estimate", "angle", ek.estimate_angle(cohort[2], feature="SSC").angle)
+
     lab.type("Threshold (× RMS)", 0.2)
     lab.tick("Compensate the slope")
     lab.says("Press Run")
     lab.press("Run")
-    result = ek.studies.compare_features(cohort, thresholds={"SSC": 0.2}, compensate=True, **QUIET)
+    result = ek.studies.compare_features(cohort, thresholds={"SSC": 0.2}, compensate=True, progress=False)
     lab.shows("estimate", "angle", result.estimates[2, "SSC"].angle)
-    lab.shows(
-        "boxes", "median", result.table.query("period_s == 8").groupby("feature", sort=False).rmse.median()
-    )
+    cycles = result.table.query("period_s == 8")
+    lab.shows("boxes", "median", cycles.groupby("feature", sort=False).rmse.median())
 
 
 def test_study_2(lab):
@@ -195,7 +228,9 @@ def test_study_2(lab):
     lab.type("Hidden units", 4)
     lab.choose("Scheme", 1)
     lab.press("Train")
-    result = ek.studies.time_delay(ek.datasets.cohort(2)[:6], schemes="II", delays=12, hidden=4, **QUIET)
+    result = ek.studies.time_delay(
+        ek.datasets.cohort(2)[:6], schemes="II", delays=12, hidden=4, progress=False
+    )
     lab.shows("estimate", "angle", result.estimates[0].angle)
     lab.shows("training curve", "y", [result.curves[0]])
     lab.click_on("boxes", 1.3, 35)
@@ -209,18 +244,17 @@ def test_study_3(lab):
     lab.type("k", 9)
     lab.press("Run")
     result = ek.studies.classify_loads(
-        ek.datasets.cohort(3), conditions="pooled loads", classifiers="KNN", k=9, **QUIET
+        ek.datasets.cohort(3), conditions="pooled loads", classifiers="KNN", k=9, progress=False
     )
     lab.says(f"{result.summary().per_window.iloc[0]:.1f}% per window")
     lab.shows("transfer", "value", result.transfer().to_numpy().ravel())
     rows = result.predictions.query("fold == 0").sort_values("angle_deg", kind="stable", ignore_index=True)
     lab.shows("plane", "x", rows.RMS)
+
+    in_cell = rows.query("angle_deg == 30 and predicted == 60").index.tolist()
+    assert in_cell
     lab.click_on("confusion", "60", "30")
-    lab.until(
-        lambda: (
-            lab.selected("plane") == rows.query("angle_deg == 30 and predicted == 60").index.tolist() != []
-        )
-    )
+    lab.until(lambda: lab.selected("plane") == in_cell)
 
 
 def test_study_4(lab):
@@ -228,12 +262,13 @@ def test_study_4(lab):
     looks_right(lab, "study-4")
     lab.drag("plane", (0.0017, 0.0019), (0.0026, 0.0028))
     lab.shows("confusion", "value", [100])  # just the 90 degree cluster
+
     lab.choose("y", "ZC")
     lab.tick("Standardise")
-    paper = ek.studies.separate_angles(ek.datasets.published("lifts")).classify(
-        ["MAV", "ZC"], standardise=False
-    )
-    lab.says(f"{(paper.predicted == paper.angle_deg).mean():.0%} right")
+    paper = ek.studies.separate_angles(ek.datasets.published("lifts"))
+    lifts = paper.classify(["MAV", "ZC"], standardise=False)
+    lab.says(f"{(lifts.predicted == lifts.angle_deg).mean():.0%} right")
+
     lab.choose("Data", 1)
     lab.choose("Butterworth", "low-pass")
     table = ek.studies.separate_angles(ek.datasets.cohort(4), highpass_hz=None, lowpass_hz=10).table
@@ -243,20 +278,21 @@ def test_study_4(lab):
 def test_tuning(lab, examples):
     lab.run_code("recs = ek.datasets.examples()[:3]", "ek.dashboards.tuning(recs)")
     looks_right(lab, "tuning")
-    found = ek.tune(examples[:3], **QUIET)
+    found = ek.tune(examples[:3], progress=False)
 
-    def explores(row):
+    def check_and_pin(row):
         settings = row[["feature", "window_ms", "threshold", "cutoff_hz"]].dropna().to_dict()
         lab.shows("estimate", "angle", ek.estimate_angle(examples[0], **settings).angle)
         lab.press("Pin the explorer's settings")
         lab.says(f"{row.rmse:.2f}", ".emgkit-pins")
 
     lab.click_on("heat map", "0.8", "WAMP")
-    explores(found.table.query("feature == 'WAMP' and cutoff_hz == 0.8").iloc[0])
+    check_and_pin(found.table.query("feature == 'WAMP' and cutoff_hz == 0.8").iloc[0])
+
     lab.choose("Rows", "Threshold (× RMS)")
     lab.choose("Columns", "Window (ms)")
     lab.until(lambda: "none" in lab.column("heat map", "y") and "400" in lab.column("heat map", "x"))
     lab.click_on("heat map", "100", "none")
-    explores(found.table[found.table.threshold.isna() & (found.table.window_ms == 100)].iloc[0])
+    check_and_pin(found.table[found.table.threshold.isna() & (found.table.window_ms == 100)].iloc[0])
     assert lab.column("delay", "label").count("pinned") == 2
     looks_right(lab, "tuning-pinned")

@@ -13,24 +13,28 @@ import pytest
 
 import emgkit as ek
 from emgkit._utils.saving import MAX_UPLOAD_BYTES
+from emgkit.cli.editions import course_files
 
 SHIPPED = Path(__file__).parents[2] / "notebooks"
-NOTEBOOKS = sorted(
-    p.relative_to(SHIPPED).as_posix() for p in SHIPPED.rglob("*.ipynb") if ".ipynb_" not in str(p)
-)
+NOTEBOOKS = [name.as_posix() for name in course_files(SHIPPED) if name.suffix == ".ipynb"]
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS)
 def test_run_all_is_clean_and_draws_every_plot(lab, notebook):
     outputs = lab.run(notebook).outputs()
-    assert outputs and not [o for _, o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"]
-    for cell in sorted({n for n, output in outputs if "run this cell" in str(output)}):
+    assert outputs
+    for _, output in outputs:
+        assert output["output_type"] != "error", output
+        assert output.get("name") != "stderr", output
+
+    cells_with_widgets = {cell for cell, output in outputs if "run this cell" in str(output)}
+    for cell in sorted(cells_with_widgets):
         lab.scroll_to(cell)
-        shown = f"{lab.PANEL}.content.widgets[{cell}].node"
-        lab.page.wait_for_function(f"{shown}.querySelector('.emgkit, .emgkit-plot')")
-        lab.page.wait_for_function(f"!{shown}.querySelector('.emgkit-plot:not([data-drawn]), .emgkit-error')")
-        outputs = f"[...{shown}.querySelectorAll('.jp-OutputArea-output:has(.emgkit-plot)')]"
-        lab.page.wait_for_function(f"{outputs}.every((el) => el.scrollWidth <= el.clientWidth + 1)")
+        node = f"{lab.PANEL}.content.widgets[{cell}].node"
+        lab.page.wait_for_function(f"{node}.querySelector('.emgkit, .emgkit-plot')")
+        lab.page.wait_for_function(f"!{node}.querySelector('.emgkit-plot:not([data-drawn]), .emgkit-error')")
+        plots = f"[...{node}.querySelectorAll('.jp-OutputArea-output:has(.emgkit-plot)')]"
+        lab.page.wait_for_function(f"{plots}.every((el) => el.scrollWidth <= el.clientWidth + 1)")
 
 
 def test_lab_opens_on_the_first_notebook_behind_a_token(lab):
@@ -43,7 +47,8 @@ def test_lab_opens_on_the_first_notebook_behind_a_token(lab):
 
 def takes_a_large_file(lab, tmp_path):
     """Through ipywidgets' own upload button, which needs the server's limit raised."""
-    (path := tmp_path / "large").write_bytes(bytes(15_000_000))
+    path = tmp_path / "large"
+    path.write_bytes(bytes(15_000_000))
     watch = "up.observe(lambda change: setattr(up, 'description', f'got {change.new[0].size}'), 'value')"
     lab.run_code(
         f"import ipywidgets\nup = ipywidgets.FileUpload()\n{watch}\ndisplay(up, ek.explore(ek.simulate()))"
@@ -59,34 +64,34 @@ def test_lab_raises_the_upload_limit(lab, tmp_path):
 
 
 def works_as_an_app(browser, url, examples, tmp_path):
-    app, rec = driver.Page(browser), ek.simulate(cycles=2)
+    app = driver.Page(browser)
     app.page.goto(url, timeout=90_000)
     app.shows("estimate", "angle", ek.estimate_angle(examples[0], range_deg=(0, 150)).angle)
-    if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
+    folder = os.environ.get("EMGKIT_SCREENSHOTS")
+    if folder:
         app.page.wait_for_timeout(1000)
         app.page.screenshot(path=Path(folder) / "app.png")
-    np.savetxt(
-        path := tmp_path / "mine.csv",
-        np.column_stack([rec.time, rec.emg]),
-        delimiter=",",
-        header="time,emg",
-        comments="",
-    )
+
+    rec = ek.simulate(cycles=2)
+    path = tmp_path / "mine.csv"
+    np.savetxt(path, np.column_stack([rec.time, rec.emg]), delimiter=",", header="time,emg", comments="")
     app.upload(path)
     app.shows("estimate", "angle", ek.estimate_angle(rec).angle)
     app.choose("Feature", "WL")
     app.shows("estimate", "angle", ek.estimate_angle(rec, feature="WL").angle)
     text = app.page.locator("body").inner_text()
-    assert "import emgkit" not in text and not app.page.get_by_placeholder("or the path").count()
+    assert "import emgkit" not in text
+    assert not app.page.get_by_placeholder("or the path").count()
+
     app.press("Live")
     app.press("Start")
     app.page.locator('canvas[aria-label*="Finding rest and effort"]').wait_for()
     app.press("Explore a recording")
     app.shows("estimate", "angle", ek.estimate_angle(rec, feature="WL").angle)
+
     # Voila's own page asks for icons, and under Jupyter for MathJax. They are blocked, and not missed.
-    assert [
-        request for request in app.outside if "fontawesome" not in request and "mathjax" not in request
-    ] == []
+    for request in app.outside:
+        assert "fontawesome" in request or "mathjax" in request
     app.context.close()
 
 
@@ -99,21 +104,23 @@ def test_the_app(browser, wheel_python, jupyter_path, examples, tmp_path):
 def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path):
     if not os.environ.get("CI"):
         pytest.skip("it installs everything afresh from the package index, so it runs only with CI set")
-    shutil.copytree(root, repo := tmp_path / "repo", ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    repo = tmp_path / "repo"
+    shutil.copytree(root, repo, ignore=shutil.ignore_patterns(".*", "__pycache__"))
     venv.create(tmp_path / "env", with_pip=True)
     env = {"PATH": f"{tmp_path / 'env/bin'}{os.pathsep}{os.environ['PATH']}"}
     built = subprocess.run(
         ["binder/postBuild"], cwd=repo, env=os.environ | env, capture_output=True, text=True
     )
     assert built.returncode == 0, built.stderr
-    assert all(count in built.stdout for count in ("curls: 18 real", "knee: 10 real", "efforts: 4 real"))
+    for count in ("curls: 18 real", "knee: 10 real", "efforts: 4 real"):
+        assert count in built.stdout
     assert f"{MAX_UPLOAD_BYTES:_}" in (tmp_path / "env/etc/jupyter/jupyter_server_config.py").read_text()
+
     command = [tmp_path / "env/bin/jupyter-lab", repo, "--allow-root", *driver.LAB_OPTIONS]
     with driver.serve(command, tmp_path, env) as (url, _):
         lab = driver.Lab(browser, url, repo).run("notebooks/00_start_here.ipynb").reveal()
         lab.shows("estimate", "angle", ek.estimate_angle(curls[0], range_deg=(0, 150)).angle)
         assert takes_a_large_file(lab, tmp_path)
         lab.close()
-        works_as_an_app(
-            browser, f"{url}/voila/render/notebooks/app.ipynb?token={driver.TOKEN}", curls, tmp_path
-        )
+        app_url = f"{url}/voila/render/notebooks/app.ipynb?token={driver.TOKEN}"
+        works_as_an_app(browser, app_url, curls, tmp_path)
