@@ -10,33 +10,74 @@ from .text.table import Table
 
 @dataclass
 class Column:
+    """What is known of one column.
+
+    Attributes
+    ----------
+    name : str
+        The name that its channel gets.
+    unit : str or None
+        The unit of its values.
+    fs : float or None
+        Its own sampling rate in Hz, which overrules the layout's.
+    kind : {"emg", "angle", "other"} or None
+        What the device says that it is. None leaves that to the name and the unit.
+    role : {"signal", "time", "counter"}
+        Only a signal becomes a channel. The others say when its samples were taken.
+    bare : bool
+        Whether it may come straight from a converter, so that whole numbers from zero up are counts.
+    """
+
     name: str
     unit: str | None = None
     fs: float | None = None
     kind: Kind | None = None
     role: Literal["signal", "time", "counter"] = "signal"
-    bare: bool = False  # straight from a converter, so whole numbers from zero up are its counts
+    bare: bool = False
 
 
 @dataclass
 class Layout:
-    """A header's meaning. `columns` is keyed by place in the table; any other column is left out."""
+    """A header's meaning.
+
+    Attributes
+    ----------
+    format : str
+        The format's name, for the user.
+    columns : dict of int to Column
+        By index in the table. Any other column is left out.
+    fs : float or None
+        The sampling rate that the header states, in Hz.
+    notes : list of str
+        Sentences for the user on what was guessed.
+    one_trial : bool
+        Whether the file's tables are one trial at several rates, and not several trials.
+    """
 
     format: str
     columns: dict[int, Column]
     fs: float | None = None
     notes: list[str] = field(default_factory=list)
-    one_trial: bool = False  # the file's tables are one trial at several rates, not several trials
+    one_trial: bool = False
 
 
 def column_named(name: str, unit: str | None = None) -> Column:
-    """A column whose name says whether it is a clock, and in what unit."""
-    if names.is_time(name):
-        return Column(name, unit if unit in names.SECONDS else names.time_unit(name), role="time")
-    return Column(name, unit or names.split_unit(name)[1])
+    """A column with the role that its name shows. Without a `unit`, it has the one in its name."""
+    if not names.is_time(name):
+        return Column(name, unit or names.split_unit(name)[1])
+    if unit not in names.SECONDS:
+        unit = names.time_unit(name)
+    return Column(name, unit, role="time")
 
 
-def titled(table: Table) -> dict[int, Column]:
-    """The columns of the last header row that names a time column."""
-    titles = next((row for row in reversed(table.rows) if any(map(names.is_time, row))), table.rows[-1])
-    return {at: column_named(title) for at, title in enumerate(titles) if title}
+def columns_named(titles: list[str]) -> dict[int, Column]:
+    """A column for each title that is not empty."""
+    return {index: column_named(title) for index, title in enumerate(titles) if title}
+
+
+def columns_in_header(table: Table) -> dict[int, Column]:
+    """The columns of the last header row that names a time column, or else of the very last."""
+    for row in reversed(table.header_rows):
+        if any(map(names.is_time, row)):
+            return columns_named(row)
+    return columns_named(table.header_rows[-1])

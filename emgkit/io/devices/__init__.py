@@ -1,27 +1,53 @@
-"""Tables in, Sources out. A device is a module whose `layout(table)` is None unless the header is its own."""
+"""Tables in, FileParts out. A device is a module whose `layout(table)` is None unless the header is its own.
+
+In these modules, a column's title is its cell in the header's row of names.
+"""
 
 from importlib import import_module
 
 from ..columns import assemble
 from ..file_part import FilePart
+from ..layout import Layout
 from ..text.table import Table
 from . import labview, plain
 
-# The modules of this folder, in the order in which they are asked.
-DEVICES = ["emgworks", "discover", "noraxon", "opensignals", "openbci", "labchart", "biometrics", "vicon"]
-DEVICES += ["shimmer", "opensim", "labview", "biopac"]
+# The modules of this folder, in the order in which they are asked. `plain` serves any other header.
+DEVICES = [
+    "emgworks",
+    "discover",
+    "noraxon",
+    "opensignals",
+    "openbci",
+    "labchart",
+    "biometrics",
+    "vicon",
+    "shimmer",
+    "opensim",
+    "labview",
+    "biopac",
+]
 _LAYOUTS = [import_module(f".{device}", __name__).layout for device in DEVICES]
 
 
 def sources_in(tables: list[Table]) -> list[FilePart]:
-    """One Source for each recording in a text."""
-    found = []
-    for table in labview.join(tables):
-        known = (layout(table) for layout in _LAYOUTS if not table.is_log)
-        found.append((table, next(filter(None, known), None) or plain.layout(table)))
-    sources = [assemble(*each) for each in found]
-    if found[0][1].one_trial:
-        return [FilePart(sources[0].format, [channel for source in sources for channel in source.channels])]
-    for number, source in enumerate(sources, 1):
-        source.block = number if len(sources) > 1 else None
-    return sources
+    """A FilePart for each recording among the tables of a text."""
+    tables = labview.join_segments(tables)
+    layouts = [_find_layout(table) for table in tables]
+    parts = [assemble(table, layout) for table, layout in zip(tables, layouts, strict=True)]
+
+    if layouts[0].one_trial:
+        channels = [channel for part in parts for channel in part.channels]
+        return [FilePart(parts[0].format, channels)]
+    if len(parts) > 1:
+        for block, part in enumerate(parts, 1):
+            part.block = block
+    return parts
+
+
+def _find_layout(table: Table) -> Layout:
+    if not table.is_log:
+        for device_layout in _LAYOUTS:
+            layout = device_layout(table)
+            if layout is not None:
+                return layout
+    return plain.layout(table)

@@ -1,192 +1,121 @@
-"""A table that no known device wrote: names, units and a rate, among titles and comments."""
+"""A table that no known device wrote. `plain_header` finds its titles, and this gives each column a role.
+
+The shares and counts that give no other reason were found by trial.
+"""
 
 import re
 
 import numpy as np
 
 from ..._utils.arrays import Array
-from ...errors import EmgError
 from .. import names
 from ..clock import from_counter, rises
 from ..layout import Column, Layout, column_named
 from ..numbers import stated_rate
-from ..text.dialect import is_comment
-from ..text.table import Row, Table
+from ..text.table import Table
+from .plain_header import Header, read_header
 
-_UNIT_LINE = re.compile(
-    r"\W*(?:(?:emg|measure(?:ment)?|signal|data|physical|amplitude)[ _])?(?:units?|unidade?|unit[éà]|einheit)"
-    r"(?: of measure\w*)?[\s\]:=]+(\S+)\s*",
-    re.I,
-)
+_MAX_STRAY_SHARE = 0.02  # of the rows. A column with numbers in so few of them holds no signal
+_ROWS_CHECKED_FOR_FALLS = 999
+_MAX_FALLING_SHARE = 0.3  # of a clock's steps. A noisy signal falls at about half of its steps
+_MIN_SHARE_OF_ONES = 0.995  # among the steps of a counter that no title names
+_MIN_UNIX_TIME = 1e9  # September 2001, in seconds. No counter starts so high
 
 
 def layout(table: Table) -> Layout:
-    used = [at for at, values in enumerate(table.columns) if _is_full(values)]
-    titles, units = _names_and_units(table, used)
-    found = Layout("serial log" if table.is_log else "table", {}, stated_rate(table.phrases))
-    stated = {
-        names.tidy_unit(m[1]) for m in map(_UNIT_LINE.fullmatch, table.phrases) if m and names.is_unit(m[1])
-    }
-    stated -= {None, *names.SECONDS}
-    shared_unit = stated.pop() if len(stated) == 1 else None  # several belong to a channel each
-    for at, values in enumerate(table.columns):
-        title = titles[at] if at < len(titles) else ""
-        column = column_named(title or f"column {at + 1}", names.tidy_unit("".join(units[at : at + 1])))
+    full_columns = [index for index, values in enumerate(table.columns) if _is_full(values)]
+    header = read_header(table, full_columns)
+
+    columns = {}
+    for index in range(len(table.columns)):
+        title = header.titles.cell(index)
         if names.is_personal(title) and not names.is_telling(title):
             continue
-        if not title and at not in used and at not in table.texts:
-            if used and at == used[-1] + 1 and at >= len(titles):
-                _blank_overlong_rows(table, at)
-            continue
-        if table.has_stamps(at):
-            column.role = "time"
-        elif column.role == "time" and " " in names.words(title) and _wanders(values[:999]):
-            column = Column(title, names.split_unit(title)[1])  # such as 'EMG time series'
-        elif (names.is_counter(title) or (titles and not title)) and _counts(values, title):
-            column.role = "counter"
-        elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
-            column.role = "time"
-        elif column.role == "signal" and names.guess_kind(title) in ("emg", None):
-            column.unit = column.unit or shared_unit
-        found.columns[at], column.bare = column, table.is_log or not titles
-    if not any(column.role == "time" for column in found.columns.values()):
-        _find_unnamed_clock(table, found, named=bool(titles))
+        if title or index in full_columns or index in table.texts:
+            columns[index] = _describe_column(table, index, header)
+            columns[index].bare = table.is_log or not header.titles
+        elif index >= len(header.titles) and full_columns and index == full_columns[-1] + 1:
+            _blank_overlong_rows(table, index)
+
+    format_name = "serial log" if table.is_log else "table"
+    found = Layout(format_name, columns, stated_rate(table.spaced_lines))
+    if not any(column.role == "time" for column in columns.values()):
+        _mark_unnamed_clock(table, found, has_titles=bool(header.titles))
     return found
 
 
 def _is_full(values: Array) -> bool:
     """Whether a column holds a signal, and not a stray number or two."""
-    if not np.isnan(values[[0, values.size // 2]]).any():
+    first_and_middle = values[[0, values.size // 2]]
+    if not np.isnan(first_and_middle).any():  # this spares most columns the count
         return True
-    return bool(np.count_nonzero(~np.isnan(values)) > 0.02 * values.size + 1)
+    return bool(np.count_nonzero(~np.isnan(values)) > _MAX_STRAY_SHARE * values.size + 1)
 
 
-def _wanders(values: Array) -> bool:
-    return bool(np.count_nonzero(np.diff(values) < 0) > 0.3 * values.size)
+def _describe_column(table: Table, index: int, header: Header) -> Column:
+    """The column that a title describes, corrected where its values show another role."""
+    title = header.titles.cell(index)
+    values = table.columns[index]
+    column = column_named(title or f"column {index + 1}", names.tidy_unit(header.units.cell(index)))
+    has_several_words = " " in names.words(title)
+    lacks_its_title = bool(header.titles) and not title  # as pandas and R write their row numbers
+
+    if table.has_stamps(index):
+        column.role = "time"
+    elif column.role == "time" and has_several_words and _often_falls(values):  # as in "EMG time series"
+        column = Column(title, names.split_unit(title)[1])
+    elif (names.is_counter(title) or lacks_its_title) and _counts_rows(values, title):
+        column.role = "counter"
+    elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
+        column.role = "time"
+    elif column.role == "signal" and names.guess_kind(title) in ("emg", None):
+        column.unit = column.unit or header.shared_unit
+    return column
 
 
-def _counts(values: Array, title: str) -> bool:
-    """A column called 'sample' may hold the samples themselves."""
+def _often_falls(values: Array) -> bool:
+    values = values[:_ROWS_CHECKED_FOR_FALLS]
+    return bool(np.count_nonzero(np.diff(values) < 0) > _MAX_FALLING_SHARE * values.size)
+
+
+def _counts_rows(values: Array, title: str) -> bool:
+    """The values must be checked, because a column called 'sample' may hold the samples themselves."""
     return "frame" in title.lower() or from_counter(values, None) is not None
 
 
-def _find_unnamed_clock(table: Table, layout: Layout, *, named: bool) -> None:
-    """A column that rises evenly is the clock, unless its name says otherwise."""
-    signals = [at for at, column in layout.columns.items() if column.role == "signal"]
-    for at in dict.fromkeys(signals[:1] if named else signals[:2] + signals[-1:]):
-        column, values = layout.columns[at], table.columns[at]
-        numbered = re.search(r"\d", column.name) and not column.name.startswith("column ")
-        telling = named and (numbered or column.unit or names.guess_kind(column.name))
-        if telling or len(signals) < 2 or not rises(values):
-            continue
-        if values[0] < 1e9 and np.mean(np.diff(values) == 1) > 0.995:
-            column.role = "counter"  # steps of one may be rows as well as milliseconds
-            signals.remove(at)
-        else:
-            column.role = "time"
-            layout.notes.append(f"Column {at + 1} rises evenly, so it was taken as the time.")
-            return
-
-
-def _blank_overlong_rows(table: Table, at: int) -> None:
+def _blank_overlong_rows(table: Table, extra_column: int) -> None:
     """A row with a number too many, such as two lines run together, has none that can be trusted."""
-    overlong = ~np.isnan(table.columns[at])
+    overlong = ~np.isnan(table.columns[extra_column])
     if overlong.any():
-        table.columns[:] = [np.where(overlong, np.nan, values) for values in table.columns]
+        table.columns = [np.where(overlong, np.nan, values) for values in table.columns]
         table.doubts.append(
             f"{overlong.sum()} row(s) are too long and became gaps, from data row {overlong.argmax() + 1}."
         )
 
 
-def _names_and_units(table: Table, used: list[int]) -> tuple[list[str], list[str]]:
-    """The row of names is the lowest one that spans the table and is not a row of units."""
-    lines = [(line, row) for line, row in _impersonal(table) if line.replace("\t", " ").isprintable()]
-    # Comments below a row of names are no names themselves.
-    last = max((at for at, (line, _) in enumerate(lines) if not is_comment(line)), default=-1)
-    timed = any(names.is_time(word) for line, _ in lines[last + 1 :] for word in re.split(r"[\s,;]+", line))
-    if last >= 0 and not timed and any(map(names.is_telling, lines[last][1])):
-        lines = lines[: last + 1]
-    rows = [_fit(line, row, len(table.columns)) for line, row in lines[-4:]]
-    rows = [row for row in rows if any(row) and not _is_field(row)]
-    units = rows.pop() if len(rows) > 1 and _is_units(rows[-1], rows[-2]) else []
-    if rows and _is_units(rows[-1], []) and not any(map(names.is_time, rows[-1][1:])):
-        return [], rows[-1]
-    for row in reversed(rows):
-        named = [at for at in used if at < len(row) and row[at]]
-        telling = any(map(names.is_telling, row))
-        if _is_title(row, table):
+def _mark_unnamed_clock(table: Table, layout: Layout, *, has_titles: bool) -> None:
+    """Take a column that rises evenly for the time, or for a counter. At least one signal must remain."""
+    signals = [index for index, column in layout.columns.items() if column.role == "signal"]
+    if has_titles:
+        candidates = [index for index in signals[:1] if not _is_named_as_signal(layout.columns[index])]
+    else:
+        candidates = sorted(set(signals[:2] + signals[-1:]))
+
+    for index in candidates:
+        values = table.columns[index]
+        if len(signals) < 2 or not rises(values):
             continue
-        if used and used[-1] >= len(row):
-            numbered = used[-1] == len(row) and from_counter(table.columns[0], None)
-            if numbered and (not names.is_time(row[0]) or rises(table.columns[1])):
-                return ["", *row], ["", *units]  # R gives its row numbers no name
-            if telling and len(row) > 1 and len(used) > len(row):
-                commas = "If commas are both separators and decimal marks, save it with semicolons. "
-                raise EmgError(
-                    f"Its header names {len(row)} columns, but its rows hold {len(used)} numbers. "
-                    f"{commas * any(',' in line for line, _ in lines[-2:])}Every column needs a name."
-                )
-        elif 2 * len(named) > len(used) or (telling and len(used) == 2 and named == used[1:]):
-            return row, units
-    return [], []
+        # Steps of one may be rows as well as milliseconds, so they give no rate.
+        if values[0] < _MIN_UNIX_TIME and np.mean(np.diff(values) == 1) > _MIN_SHARE_OF_ONES:
+            layout.columns[index].role = "counter"
+            signals.remove(index)
+        else:
+            layout.columns[index].role = "time"
+            layout.notes.append(f"Column {index + 1} rises evenly, so it was taken as the time.")
+            return
 
 
-def _is_title(row: list[str], table: Table) -> bool:
-    """Whether a row such as 'Biceps curl, day 2' only happens to put a muscle over the time column."""
-    muscle = names.guess_kind(row[0]) == "emg" and not re.search(r"\d|^emg$", row[0].lower())
-    alone = not any(names.is_time(one) or (one[-1:].isalpha() and names.guess_kind(one)) for one in row[1:])
-    return muscle and alone and len(table.columns) > 1 and rises(table.columns[0])
-
-
-def _impersonal(table: Table) -> list[tuple[str, Row]]:
-    """The header without fields that may name a person, be their values beside them or below them."""
-    kept, below_keys = [], False
-    for line, row in zip(table.lines, table.rows, strict=True):
-        keys = [re.split("[:=]", cell[:200])[0] for cell in row]
-        personal = any(map(names.is_personal, keys))
-        columns = sum(map(names.is_telling, keys)) > 0 and not re.search("[:=]", row[0])
-        if columns or not (personal or below_keys):
-            kept.append((line, row))
-        below_keys = personal and not columns and (len(row) > 2 or all(map(names.is_personal, keys)))
-        below_keys = below_keys and not re.search("[:=]", line) and all(row[:3])
-    return kept
-
-
-def _fit(line: str, row: list[str], width: int) -> list[str]:
-    """A header's cells without comment marks, split anew where it is separated unlike the data."""
-    line = line.lstrip("#%/ ").strip()
-    if row[0] in ("#", "%", "//") and len(row) > width:
-        row = row[1:]
-    row = [row[0].lstrip("#% ") or row[0], *row[1:]]
-    if len(row) != width and width > 1:
-        for pattern in (r"\s*[,;\t]\s*", r"\s{2,}", r"\s+(?![(\[])"):
-            cells = re.split(pattern, line)
-            if len(cells) == width and all(cells) and (len(row) < 2 or " ".join(row).split() == line.split()):
-                return cells if any(map(names.is_telling, cells)) else []
-    return [line] if width == 1 and len(row) > 1 and all(row) else row
-
-
-def _is_field(row: list[str]) -> bool:
-    """Whether the row is a setting, such as 'Gain: 1000', or a rule or a fence."""
-    text = " ".join(row).strip()
-    if sum(map(bool, row)) == 1 and re.fullmatch(r"\[[^\[\]]*\]|.*\s=\s.*", text) and not names.is_unit(text):
-        return len(row) > 1 or not names.is_telling(
-            text
-        )  # a section's title, or one of its indented settings
-    if re.match(r"sep=|```|[-=_*\s]{3,}$", text) or _UNIT_LINE.fullmatch(text):
-        return True
-    if sum(map(bool, row)) > 2:
-        return row[0].endswith((":", "="))
-    keyed = re.match(r"[^:=]*[:=]", row[0]) and not names.is_telling(re.split("[:=]", row[0])[-1])
-    valued = len(row) > 1 and re.match(r"\d", row[1]) and names.words(row[0]) and not names.is_time(row[0])
-    return bool(keyed or valued or stated_rate([" ".join(row)]))
-
-
-def _is_units(row: list[str], above: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    known = [cell for cell in filled if names.is_unit(cell) or cell[0] in "(["]
-    if not above:
-        return known == filled and any(names.tidy_unit(cell) in ("V", "mV", "uV") for cell in filled)
-    if any(names.is_telling(cell) for cell in filled if cell not in known):
-        return False
-    return 2 * len(known) >= len(filled) or (len(filled) > 1 and any(map(names.is_time, above)))
+def _is_named_as_signal(column: Column) -> bool:
+    """Whether a column has a unit, a known name, or a channel's number as in 'A0'."""
+    is_numbered = re.search(r"\d", column.name) and not column.name.startswith("column ")
+    return bool(is_numbered or column.unit or names.guess_kind(column.name))

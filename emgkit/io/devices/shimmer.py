@@ -1,4 +1,4 @@
-"""Shimmer: a plain table, known by the name of its time column."""
+"""Shimmer: a plain table, known by the title of its time column."""
 
 import re
 from dataclasses import replace
@@ -7,7 +7,10 @@ from ..layout import Layout
 from ..text.table import Table
 from . import plain
 
+_TIME_TITLE = re.compile(r"timestamp\w*_(un)?cal\b", re.I)  # "S_Timestamp_Unix_CAL", "Timestamp_UNCAL"
+
 
 def layout(table: Table) -> Layout | None:
-    known = any(re.search(r"timestamp\w*_(un)?cal\b", line, re.I) for line in table.lines)
-    return replace(plain.layout(table), format="Shimmer") if known else None
+    if not any(map(_TIME_TITLE.search, table.header_lines)):
+        return None
+    return replace(plain.layout(table), format="Shimmer")

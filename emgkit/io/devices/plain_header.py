@@ -1,0 +1,239 @@
+"""Finds the columns' titles and units in an unknown header, among captions, settings and comments.
+
+::
+
+    Biceps curl, day 2    a caption
+    Name: Zyx             a personal field, which must never become a channel's name
+    Gain: 1000            a setting
+    time,emg,angle        the titles
+    s,mV,deg              the units
+"""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ...errors import EmgError
+from .. import names
+from ..clock import from_counter, rises
+from ..numbers import stated_rate
+from ..text.dialect import is_comment
+from ..text.table import Row, Table
+
+_LINES_SEARCHED = 4  # the titles stand close above the data; found by trial
+_MAX_KEY_LENGTH = 200  # bounds the patterns' work on a very long cell
+
+# What stands between a key and its value: "Gain: 1000", "gain=1000".
+_KEY_END = re.compile("[:=]")
+# A line that gives a unit: "Units: mV", "EMG unit = uV", "[Einheit] µV".
+_UNIT_LINE = re.compile(
+    r"\W*(?:(?:emg|measure(?:ment)?|signal|data|physical|amplitude)[ _])?(?:units?|unidade?|unit[éà]|einheit)"
+    r"(?: of measure\w*)?[\s\]:=]+(?P<unit>\S+)\s*",
+    re.I,
+)
+# A section's heading, or one of its settings: "[Data]", "Time = 1.0".
+_SECTION_LINE = re.compile(r"\[[^\[\]]*\]|.*\s=\s.*")
+# A line that only formats the text: "sep=;", "```csv", "-----".
+_FORMATTING_LINE = re.compile(r"sep=|```|[-=_*\s]{3,}$")
+# What parts the words of a comment: "# time, emg".
+_BETWEEN_WORDS = re.compile(r"[\s,;]+")
+# How titles may be separated, where that is not as the data are.
+_TITLE_SEPARATORS = (
+    re.compile(r"\s*[,;\t]\s*"),  # "time; emg"
+    re.compile(r"\s{2,}"),  # "time  left biceps"
+    re.compile(r"\s+(?![(\[])"),  # "time (s) emg (mV)", where a unit stays with its name
+)
+
+
+@dataclass(frozen=True)
+class Header:
+    """A title and a unit for each column, or empty rows. `shared_unit` is from a line such as 'Units: mV'."""
+
+    titles: Row
+    units: Row
+    shared_unit: str | None
+
+
+class _HeaderLine(NamedTuple):
+    text: str
+    cells: Row
+
+
+def read_header(table: Table, full_columns: list[int]) -> Header:
+    """`full_columns` are those that hold more than a stray number, and so should have a title."""
+    lines = _without_personal_fields(table)
+    lines = [line for line in lines if line.text.replace("\t", " ").isprintable()]  # not a board's noise
+    lines = _without_comments_below_titles(lines)
+    titles, units = _find_titles_and_units(lines, table, full_columns)
+    return Header(Row(titles), Row(units), _find_shared_unit(table))
+
+
+def _find_titles_and_units(
+    lines: list[_HeaderLine], table: Table, full_columns: list[int]
+) -> tuple[list[str], list[str]]:
+    """The titles are the lowest row that spans the table, and is no row of units, setting or caption."""
+    rows = [_as_titles(line, len(table.columns)) for line in lines[-_LINES_SEARCHED:]]
+    rows = [row for row in rows if any(row) and not _is_setting(row)]
+
+    units = []
+    if len(rows) > 1 and _are_units_below(rows[-1], titles=rows[-2]):
+        units = rows.pop()
+    if rows and _are_units_without_titles(rows[-1]):
+        return [], rows[-1]
+
+    for row in reversed(rows):
+        if _is_caption(row, table):
+            continue
+        spans_table = not full_columns or full_columns[-1] < len(row)
+        if spans_table:
+            if _names_enough_columns(row, full_columns):
+                return row, units
+        elif _leaves_out_row_numbers(row, table, full_columns):
+            return ["", *row], ["", *units]
+        elif 1 < len(row) < len(full_columns) and any(map(names.is_telling, row)):
+            raise _too_few_titles_error(len(row), len(full_columns), lines)
+    return [], []
+
+
+def _find_shared_unit(table: Table) -> str | None:
+    """The signals' unit, if the header states just one. Several would belong to a channel each."""
+    units = set()
+    for line in table.spaced_lines:
+        match = _UNIT_LINE.fullmatch(line)
+        if match and names.is_unit(match["unit"]):
+            unit = names.tidy_unit(match["unit"])
+            if unit is not None and unit not in names.SECONDS:
+                units.add(unit)
+    return units.pop() if len(units) == 1 else None
+
+
+def _without_personal_fields(table: Table) -> list[_HeaderLine]:
+    """The header without fields that may name a person, be their values beside their keys or below them."""
+    kept = []
+    is_below_personal_keys = False
+    for text, cells in zip(table.header_lines, table.header_rows, strict=True):
+        keys = [_KEY_END.split(cell[:_MAX_KEY_LENGTH])[0] for cell in cells]
+        are_titles = any(map(names.is_telling, keys)) and not _KEY_END.search(cells[0])
+        is_personal = any(map(names.is_personal, keys)) and not are_titles
+        if are_titles or not (is_personal or is_below_personal_keys):
+            kept.append(_HeaderLine(text, cells))
+        is_below_personal_keys = is_personal and _has_only_keys(text, cells, keys)
+    return kept
+
+
+def _has_only_keys(text: str, cells: Row, keys: list[str]) -> bool:
+    """Whether a line is like 'last_name,first_name' or 'name,age,sex', and not like 'Name,Zyx' or 'Name: Zyx'."""
+    if _KEY_END.search(text) or not all(cells[:3]):  # a spreadsheet pads a key and its value to "Name,Zyx,"
+        return False
+    return len(cells) > 2 or all(map(names.is_personal, keys))
+
+
+def _without_comments_below_titles(lines: list[_HeaderLine]) -> list[_HeaderLine]:
+    """Comments below a row of titles are no titles themselves, unless they name the time."""
+    uncommented = [index for index, line in enumerate(lines) if not is_comment(line.text)]
+    if not uncommented:
+        return lines
+    last = uncommented[-1]
+    comment_words = [word for line in lines[last + 1 :] for word in _BETWEEN_WORDS.split(line.text)]
+    if any(map(names.is_telling, lines[last].cells)) and not any(map(names.is_time, comment_words)):
+        return lines[: last + 1]
+    return lines
+
+
+def _as_titles(line: _HeaderLine, width: int) -> list[str]:
+    """A line's cells without comment marks. It is split anew where that gives a cell for each column."""
+    text = line.text.lstrip("#%/ ").strip()
+    cells = list(line.cells)
+    if cells[0] in ("#", "%", "//") and len(cells) > width:
+        del cells[0]
+    cells[0] = cells[0].lstrip("#% ") or cells[0]  # a lone "#" is the title of a counter
+
+    if len(cells) == width:
+        return cells
+    if width == 1:
+        return [text] if all(cells) else cells
+    split_at_spaces = " ".join(cells).split() == text.split()
+    if len(cells) == 1 or split_at_spaces:
+        for separator in _TITLE_SEPARATORS:
+            titles = separator.split(text)
+            if len(titles) == width and all(titles):
+                return titles if any(map(names.is_telling, titles)) else []
+    return cells
+
+
+def _is_setting(row: list[str]) -> bool:
+    """Whether a row is a setting, such as 'Gain: 1000', or a section's heading, or only formats the text."""
+    text = " ".join(row).strip()
+    filled_count = sum(1 for cell in row if cell)
+    if filled_count == 1 and _SECTION_LINE.fullmatch(text) and not names.is_unit(text):
+        is_lone_title = len(row) == 1 and names.is_telling(text)  # as in "[EMG]"
+        return not is_lone_title
+    if _FORMATTING_LINE.match(text) or _UNIT_LINE.fullmatch(text):
+        return True
+    if filled_count > 2:
+        return row[0].endswith((":", "="))
+
+    key_and_value = _KEY_END.split(row[0])
+    if len(key_and_value) > 1 and not names.is_telling(key_and_value[-1]):  # but "Sensor 1: EMG" is a title
+        return True
+    number_follows = len(row) > 1 and row[1][:1].isdecimal()
+    if number_follows and names.words(row[0]) and not names.is_time(row[0]):  # as in "Gain,1000"
+        return True
+    return stated_rate([" ".join(row)]) is not None
+
+
+def _looks_like_unit(cell: str) -> bool:
+    return names.is_unit(cell) or cell.startswith(("(", "["))
+
+
+def _are_units_below(row: list[str], titles: list[str]) -> bool:
+    """Whether a row gives the units of the `titles` above it. Some may be units that the kit does not know."""
+    filled = [cell for cell in row if cell]
+    unknown = [cell for cell in filled if not _looks_like_unit(cell)]
+    if any(map(names.is_telling, unknown)):
+        return False
+    if len(unknown) <= len(filled) / 2:
+        return True
+    return len(filled) > 1 and any(map(names.is_time, titles))
+
+
+def _are_units_without_titles(row: list[str]) -> bool:
+    """Whether a row is like 's,mV,mV'."""
+    filled = [cell for cell in row if cell]
+    has_voltage = any(names.tidy_unit(cell) in names.VOLTAGE_UNITS for cell in filled)
+    return has_voltage and all(map(_looks_like_unit, filled)) and not any(map(names.is_time, row[1:]))
+
+
+def _is_caption(row: list[str], table: Table) -> bool:
+    """Whether a row such as 'Biceps curl, day 2' only happens to put a muscle over the time column."""
+    first, *others = row
+    is_channel_name = first.lower() == "emg" or re.search(r"\d", first)  # as in "EMG1"
+    if names.guess_kind(first) != "emg" or is_channel_name:
+        return False
+    for cell in others:
+        ends_in_letter = cell[-1:].isalpha()  # "trial 2" belongs to a caption, and "trial" does not
+        if names.is_time(cell) or (ends_in_letter and names.guess_kind(cell)):
+            return False
+    return len(table.columns) > 1 and rises(table.columns[0])
+
+
+def _names_enough_columns(row: list[str], full_columns: list[int]) -> bool:
+    """Whether a row names most of the columns, or is like ',EMG' above row numbers and one signal."""
+    titled = [index for index in full_columns if row[index]]
+    if len(titled) > len(full_columns) / 2:
+        return True
+    return len(full_columns) == 2 and titled == full_columns[1:] and any(map(names.is_telling, row))
+
+
+def _leaves_out_row_numbers(row: list[str], table: Table, full_columns: list[int]) -> bool:
+    """Whether the titles are one short because the first column numbers the rows. R writes tables so."""
+    if full_columns[-1] != len(row) or from_counter(table.columns[0], None) is None:
+        return False
+    return not names.is_time(row[0]) or rises(table.columns[1])
+
+
+def _too_few_titles_error(title_count: int, column_count: int, lines: list[_HeaderLine]) -> EmgError:
+    message = f"Its header names {title_count} columns, but its rows hold {column_count} numbers. "
+    if any("," in line.text for line in lines[-2:]):
+        message += "If commas are both separators and decimal marks, save it with semicolons. "
+    return EmgError(message + "Every column needs a name.")
