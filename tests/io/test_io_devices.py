@@ -14,6 +14,7 @@ COUNTS = np.random.default_rng(1).integers(400, 600, N)
 
 
 def rows(form, fs=1000, values=EMG):
+    """A line for each value `x`. The form may also use its index `n`, its time `t`, and a `wrapped` counter."""
     return [form.format(n=n, t=n / fs, x=x, wrapped=n % 16) for n, x in enumerate(values)]
 
 
@@ -69,8 +70,18 @@ NORAXON_RECORD = [
     *commas(rows('{t:.5f};"";"";{x};30.5', 1500)),
 ]
 VICON = [
-    *["Devices", "1000", ",,Myo - Voltage", "Frame,Sub Frame,Biceps", ",,V", *rows("1,{n},{x}"), ""],
-    *["Model Outputs", "100", ",,Zyx:RElbowAngles,,", "Frame,Sub Frame,X,Y,Z", ",,deg,deg,deg"],
+    "Devices",
+    "1000",
+    ",,Myo - Voltage",
+    "Frame,Sub Frame,Biceps",
+    ",,V",
+    *rows("1,{n},{x}"),
+    "",
+    "Model Outputs",
+    "100",
+    ",,Zyx:RElbowAngles,,",
+    "Frame,Sub Frame,X,Y,Z",
+    ",,deg,deg,deg",
     *(f"{n + 1},0,{10 * n},0,0" for n in range(4)),
 ]
 
@@ -196,10 +207,14 @@ def save(tmp_path):
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_layout(save, name):
     lines, (format, fs, unit, values) = LAYOUTS[name]
-    source, rec = load(save(lines)), ek.read(save(lines))
-    assert (source.format, rec.fs, rec.unit) == (format, pytest.approx(fs, rel=2e-5), unit)
+    path = save(lines)
+    part = load(path)
+    rec = ek.read(path)
+    assert part.format == format
+    assert rec.fs == pytest.approx(fs, rel=2e-5)
+    assert rec.unit == unit
     np.testing.assert_allclose(rec.emg, values)
-    shown = repr([source.notes, [vars(channel) for channel in source.channels]])
+    shown = repr([part.notes, [vars(channel) for channel in part.channels]])
     assert not any(secret in shown for secret in ("Zyx", "Wvut", "1987"))
 
 
@@ -207,19 +222,23 @@ def test_labchart_blocks(save):
     path = save(labchart("0.001 s", 1000) + labchart("0.002 s", 500))
     with pytest.raises(ek.EmgError, match="block=") as caught:
         load(path)
-    assert caught.value.parts == load(path, part="block 1").parts == ["block 1", "block 2"]
+    assert caught.value.parts == ["block 1", "block 2"]
+    assert load(path, part="block 1").parts == ["block 1", "block 2"]
     assert [ek.read(path, block=n).fs for n in (1, 2)] == [1000, 500]
     np.testing.assert_allclose(ek.read(path, block=2).emg, EMG)
 
 
 def test_vicon_takes_the_angle_from_its_second_table(save):
-    np.testing.assert_allclose(ek.read(save(VICON), angle="RElbowAngles: X").angle[:31], np.arange(31))
+    rec = ek.read(save(VICON), angle="RElbowAngles: X")
+    np.testing.assert_allclose(rec.angle[:31], np.arange(31))
 
 
 def test_a_wrapping_counter_shows_lost_samples(save):
     lines = rows("{wrapped}\t0\t1\t300\t{x}\t", values=COUNTS)
     rec = ek.read(save(OPENSIGNALS + lines[:20] + lines[23:]))
-    np.testing.assert_array_equal(rec.emg, np.where(np.isin(np.arange(N), [20, 21, 22]), np.nan, COUNTS))
+    expected = COUNTS.astype(float)
+    expected[20:23] = np.nan
+    np.testing.assert_array_equal(rec.emg, expected)
 
 
 def test_a_garbled_serial_line_is_warned_of(save):

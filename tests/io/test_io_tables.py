@@ -26,47 +26,78 @@ def save(tmp_path):
 
 
 def assert_clean(rec):
-    assert (rec.fs, rec.unit) == (1000, "mV")
+    assert rec.fs == 1000
+    assert rec.unit == "mV"
     np.testing.assert_allclose(rec.emg, EMG)
     np.testing.assert_allclose(rec.angle, ANGLE)
 
 
-def random_layout(rng):
-    """A table's bytes, the options that it needs, and its true contents."""
+def pick(rng, *choices):
+    return choices[rng.integers(len(choices))]
 
-    def pick(*choices):
-        return choices[rng.integers(len(choices))]
 
-    n, fs = int(rng.integers(60, 200)), pick(250, 500, 1000, 1259.259, 2000)
-    sep, unit, units_row = pick(",", ";", "\t", " ", ", ", "|"), pick("mV", "µV", "V"), pick(True, False)
-    mark, quote = pick(".", "." if "," in sep else ","), pick("", "", '"')
-    form = pick(".6f", ".6e", ".9g")
-    truth = {"emg": rng.normal(size=n) * pick(0.01, 1, 300), "angle": rng.uniform(10, 140, n)}
-    cells = {name: [format(value, form) for value in values] for name, values in truth.items()}
+def random_columns(rng, count, fs, *, may_have_gap):
+    """Each column's cells, the true values of the signals, and how the time is given."""
+    number_format = pick(rng, ".6f", ".6e", ".9g")
+    emg = rng.normal(size=count) * pick(rng, 0.01, 1, 300)
+    angle = rng.uniform(10, 140, count)
+    cells = {
+        "emg": [format(value, number_format) for value in emg],
+        "angle": [format(value, number_format) for value in angle],
+    }
     truth = {name: np.array(column, dtype=float) for name, column in cells.items()}
-    clock = pick("s", "ms", "unix", "stamp", "header", "none")
-    stamps = {"s": "{0:.6f}", "ms": "{1:.3f}", "unix": "{2:.6f}", "stamp": "14:05:{0:09.6f}"}
-    if clock in stamps:
-        cells["time"] = [stamps[clock].format(k / fs, 1000 * k / fs, 1.7e9 + k / fs) for k in range(n)]
-    if sep != " " and rng.random() < 0.3:
-        hole = rng.integers(n - 1)
-        cells["emg"][hole], truth["emg"][hole] = pick("", "NaN", "NA"), np.nan
+
+    clock = pick(rng, "s", "ms", "unix", "stamp", "header", "none")
+    time_formats = {"s": "{s:.6f}", "ms": "{ms:.3f}", "unix": "{unix:.6f}", "stamp": "14:05:{s:09.6f}"}
+    if clock in time_formats:
+        write_time = time_formats[clock].format
+        cells["time"] = [write_time(s=n / fs, ms=1000 * n / fs, unix=1.7e9 + n / fs) for n in range(count)]
+    if may_have_gap and rng.random() < 0.3:
+        gap = rng.integers(count - 1)
+        cells["emg"][gap] = pick(rng, "", "NaN", "NA")
+        truth["emg"][gap] = np.nan
     if rng.random() < 0.3:
-        cells["note"] = ["rest"] * n
+        cells["note"] = ["rest"] * count
+    return cells, truth, clock
+
+
+def random_layout(rng):
+    """A table's bytes, the options that it needs, and its true rate, unit and values."""
+    count = int(rng.integers(60, 200))
+    fs = pick(rng, 250, 500, 1000, 1259.259, 2000)
+    sep = pick(rng, ",", ";", "\t", " ", ", ", "|")
+    unit = pick(rng, "mV", "µV", "V")
+    has_units_row = pick(rng, True, False)
+    other_mark = "." if "," in sep else ","
+    decimal = pick(rng, ".", other_mark)
+    quote = pick(rng, "", "", '"')
+    cells, truth, clock = random_columns(rng, count, fs, may_have_gap=sep != " ")
+
     units = {"emg": unit, "angle": "deg", "time": "ms" if clock == "ms" else "s", "note": "-"}
-    order, case = rng.permutation(list(cells)), pick(str.lower, str.upper, str.title)
-    rows = [[case(name) if units_row else f"{case(name)} ({units[name]})" for name in order]]
-    rows += [[units[name] for name in order]] * units_row
-    rows += [[cells[name][k].replace(".", mark) for name in order] for k in range(n)]
-    tail = pick("", "", sep)
-    lines = [sep.join(quote + cell + quote for cell in row) + tail for row in rows]
+    order = rng.permutation(list(cells))
+    case = pick(rng, str.lower, str.upper, str.title)
+    if has_units_row:
+        rows = [[case(name) for name in order], [units[name] for name in order]]
+    else:
+        rows = [[f"{case(name)} ({units[name]})" for name in order]]
+    for n in range(count):
+        rows.append([cells[name][n].replace(".", decimal) for name in order])
+
+    row_end = pick(rng, "", "", sep)
+    lines = [sep.join(quote + cell + quote for cell in row) + row_end for row in rows]
     if rng.random() < 0.4:
-        lines.insert(int(rng.integers(3, n)), pick("", "  ", sep * (len(order) - 1), "# paused"))
-    above = pick([], ["Curl study, day 2", ""], ["# gain 1000", "# board 3"], [f"sep={sep[0]}"])
-    above += [f"Sampling rate: {fs} Hz"] * (clock == "header")
-    text = pick("\n", "\r\n", "\r").join(above + lines + [""] * pick(0, 1, 3))
-    data = text.encode(pick("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"))
-    return data, {"fs": fs} if clock == "none" else {}, fs, unit.replace("µ", "u"), truth
+        index = int(rng.integers(3, count))
+        lines.insert(index, pick(rng, "", "  ", sep * (len(order) - 1), "# paused"))
+    above = pick(rng, [], ["Curl study, day 2", ""], ["# gain 1000", "# board 3"], [f"sep={sep[0]}"])
+    if clock == "header":
+        above.append(f"Sampling rate: {fs} Hz")
+
+    newline = pick(rng, "\n", "\r\n", "\r")
+    below = [""] * pick(rng, 0, 1, 3)
+    encoding = pick(rng, "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")
+    data = newline.join(above + lines + below).encode(encoding)
+    options = {"fs": fs} if clock == "none" else {}
+    return data, options, fs, unit.replace("µ", "u"), truth
 
 
 def test_random_layouts_read_back(tmp_path):
@@ -75,34 +106,43 @@ def test_random_layouts_read_back(tmp_path):
         data, options, fs, unit, truth = random_layout(np.random.default_rng(seed))
         path.write_bytes(data)
         rec = ek.read(path, **options)
-        assert (rec.fs, rec.unit) == (pytest.approx(fs, rel=1e-4), unit), seed
+        assert rec.fs == pytest.approx(fs, rel=1e-4), seed
+        assert rec.unit == unit, seed
         np.testing.assert_allclose(rec.emg, truth["emg"], rtol=1e-12, err_msg=f"seed {seed}")
         np.testing.assert_allclose(rec.angle, truth["angle"], rtol=1e-12, err_msg=f"seed {seed}")
 
 
-@pytest.mark.parametrize(
-    "lines",
-    [
-        ["```csv", HEAD, *ROWS, "```"],
-        ["Exported,2024-05-01", "Age,25", "", HEAD, *ROWS],
-        ["gain,bits,channels", "500,12,2", HEAD, *ROWS],
-        [HEAD, "# biceps, left arm, seated", *ROWS],
-        [f'"{line}"' for line in [HEAD, *ROWS]],
-        [",Signals,", HEAD, *ROWS],
-        ["# time emg_mV angle_deg", *(row.replace(",", " ") for row in ROWS)],
-        ["Time（s）,EMG (m V),Angle [°]", *ROWS],
-        [HEAD, *(row.replace("-", "−") for row in ROWS)],
-        [HEAD, *ROWS[:9], ",,", ",,", ",,", *ROWS[9:], ",,"],
-        [HEAD, *ROWS, "Mean,0.02,72.5"],
-        ["," + HEAD, *(f"{n},{row}" for n, row in enumerate(ROWS))],
-        [HEAD, *(f'"{n + 1}",{row}' for n, row in enumerate(ROWS))],
-        [HEAD + ",marker", ROWS[0] + ",start", *ROWS[1:50], ROWS[50] + ',5" grip', *ROWS[51:]],
-        [HEAD, *('"' + row.replace(",", '" "').replace(".", ",").replace(" ", ",") + '"' for row in ROWS)],
-        ["subject,date," + HEAD, *("7,01.05.2024," + row for row in ROWS)],
-        [HEAD, "#N/A" + ROWS[0][5:], *ROWS[1:]],
+RESAVINGS = {
+    "a code fence": ["```csv", HEAD, *ROWS, "```"],
+    "settings above": ["Exported,2024-05-01", "Age,25", "", HEAD, *ROWS],
+    "numeric settings under their names": ["gain,bits,channels", "500,12,2", HEAD, *ROWS],
+    "a comment under the names": [HEAD, "# biceps, left arm, seated", *ROWS],
+    "whole lines in quotes": [f'"{line}"' for line in [HEAD, *ROWS]],
+    "a heading over the names": [",Signals,", HEAD, *ROWS],
+    "names in a comment": ["# time emg_mV angle_deg", *(row.replace(",", " ") for row in ROWS)],
+    "odd brackets and units": ["Time（s）,EMG (m V),Angle [°]", *ROWS],
+    "a real minus sign": [HEAD, *(row.replace("-", "−") for row in ROWS)],
+    "empty rows": [HEAD, *ROWS[:9], ",,", ",,", ",,", *ROWS[9:], ",,"],
+    "a footer": [HEAD, *ROWS, "Mean,0.02,72.5"],
+    "pandas' row numbers": ["," + HEAD, *(f"{n},{row}" for n, row in enumerate(ROWS))],
+    "R's row numbers": [HEAD, *(f'"{n + 1}",{row}' for n, row in enumerate(ROWS))],
+    "a stray quotation mark": [
+        HEAD + ",marker",
+        ROWS[0] + ",start",
+        *ROWS[1:50],
+        ROWS[50] + ',5" grip',
+        *ROWS[51:],
     ],
-    ids=itertools.count(),
-)
+    "quoted decimal commas": [
+        HEAD,
+        *('"' + row.replace(",", '" "').replace(".", ",").replace(" ", ",") + '"' for row in ROWS),
+    ],
+    "a subject and a date in each row": ["subject,date," + HEAD, *("7,01.05.2024," + row for row in ROWS)],
+    "no time in the first row": [HEAD, "#N/A" + ROWS[0][5:], *ROWS[1:]],
+}
+
+
+@pytest.mark.parametrize("lines", RESAVINGS.values(), ids=RESAVINGS)
 def test_resavings_give_the_clean_result(save, lines):
     assert_clean(ek.read(save(*lines)))
 
@@ -110,12 +150,16 @@ def test_resavings_give_the_clean_result(save, lines):
 @pytest.mark.parametrize("above", [[], ["Biceps curl, day 2"], ["Zaman,Kas"], ["\0\x02"]])
 def test_a_time_column_without_a_known_name(save, above):
     rec = ek.read(save(*above, *(row.rpartition(",")[0] for row in ROWS)))
-    assert (rec.fs, rec.unit, rec.angle, rec.name) == (1000, None, None, "trial.csv")
+    assert rec.fs == 1000
+    assert rec.unit is None
+    assert rec.angle is None
+    assert rec.name == "trial.csv"
     np.testing.assert_allclose(rec.emg, EMG)
 
 
 def test_one_column_with_decimal_commas(save):
-    np.testing.assert_allclose(ek.read(save(*(str(x).replace(".", ",") for x in EMG)), fs=500).emg, EMG)
+    lines = [str(x).replace(".", ",") for x in EMG]
+    np.testing.assert_allclose(ek.read(save(*lines), fs=500).emg, EMG)
 
 
 def test_pandas_default_names_are_no_sample(tmp_path):
@@ -124,9 +168,8 @@ def test_pandas_default_names_are_no_sample(tmp_path):
 
 
 def test_an_empty_cell_of_a_lone_column_is_a_gap(save):
-    np.testing.assert_array_equal(
-        ek.read(save("emg", "1.5", '""', "2.5", "3"), fs=10).emg, [1.5, np.nan, 2.5, 3]
-    )
+    rec = ek.read(save("emg", "1.5", '""', "2.5", "3"), fs=10)
+    np.testing.assert_array_equal(rec.emg, [1.5, np.nan, 2.5, 3])
 
 
 @pytest.mark.parametrize("row", [0, 40])
@@ -215,11 +258,12 @@ def test_personal_fields_never_become_channel_names(save, header):
 
 
 def test_mangled_text_raises_nothing_but_emgerror(tmp_path, recwarn):
-    rng, outcomes = np.random.default_rng(1), []
+    rng = np.random.default_rng(1)
+    outcomes = []
     for seed in range(150):
         data = bytearray(random_layout(np.random.default_rng(seed))[0])
-        for at in rng.integers(min(len(data), 400), size=4):
-            data[at] = rng.choice(list(b'\n,;" -:ex9\xff'))
+        for offset in rng.integers(min(len(data), 400), size=4):
+            data[offset] = rng.choice(list(b'\n,;" -:ex9\xff'))
         (tmp_path / "a.csv").write_bytes(data[: rng.integers(1, len(data))])
         try:
             outcomes.append(repr(ek.read(tmp_path / "a.csv", fs=1000)))
