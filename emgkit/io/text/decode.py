@@ -16,7 +16,7 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _HEAD_BYTES = 4096  # from which the encoding is told
-_QUICKLY_CHECKED_BYTES = 1024
+_QUICKLY_CHECKED_BYTES = 1024  # for control characters, before a file is read directly
 _MAX_NOISE_BYTES = 200  # that a board sends as it starts
 _BINARY_CONTROL_SHARE = 0.05  # of a file's bytes. Random bytes have about twice as many control characters
 _MIN_UTF16_ZERO_SHARE = 0.45  # in UTF-16, every other byte of digits and Latin letters is zero
