@@ -16,8 +16,10 @@ NOTEBOOKS = [name.as_posix() for name in course_files(SHIPPED) if name.suffix ==
 
 
 def outputs(name):
-    cells = nbformat.read(SHIPPED / name, 4).cells
-    return [output.data for cell in cells for output in cell.get("outputs", []) if "data" in output]
+    for cell in nbformat.read(SHIPPED / name, as_version=4).cells:
+        for output in cell.get("outputs", []):
+            if "data" in output:
+                yield output.data
 
 
 def plots(name):
@@ -29,8 +31,11 @@ def test_every_plot_has_a_picture_on_white(name):
     assert plots(name) or "solutions" in name, "it has not been run"
     for data in plots(name):
         assert "image/png" in data, "run make notebooks"
-        grey = np.asarray(Image.open(io.BytesIO(base64.b64decode(data["image/png"]))).convert("L"))
-        assert min(grey.shape) > 50 and (grey < 160).mean() > 0.002 and (grey > 250).mean() > 0.1
+        png = io.BytesIO(base64.b64decode(data["image/png"]))
+        grey = np.asarray(Image.open(png).convert("L"))
+        assert min(grey.shape) > 50
+        assert (grey < 160).mean() > 0.002, "nothing is drawn"
+        assert (grey > 250).mean() > 0.1, "the background is not white"
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
@@ -39,4 +44,5 @@ def test_no_widget_is_stored(name):
 
 
 def test_the_notebooks_stay_small():
-    assert 0 < sum((SHIPPED / name).stat().st_size for name in NOTEBOOKS) < 6_000_000
+    total_bytes = sum((SHIPPED / name).stat().st_size for name in NOTEBOOKS)
+    assert 0 < total_bytes < 6_000_000

@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import Range1d
 
 import emgkit as ek
-from emgkit.plot.charts import Boxes
-from emgkit.plot.traces import outline
+from emgkit._utils.arrays import min_max_outline
+from emgkit.plot.charts import Boxes, Signal, outline, signal
 
 OURS = pd.DataFrame(
     {"data": "real", "period_s": [2.0, 2, 4, 4], "feature": list("abab"), "rmse": [1.0, 3, 5, 9]}
@@ -13,6 +14,7 @@ THEIRS = pd.DataFrame({"data": "published", "period_s": [2, 4], "rmse": [7.0, np
 
 
 def drawn(plot, name):
+    """The plot's figure, and the columns of its data source of this name."""
     figure = plot._figures[0]
     return figure, figure.select_one({"name": name}).data
 
@@ -24,12 +26,15 @@ def test_bars_are_means_with_units_and_origins():
         ("2 s", "real", 2),
         ("4 s", "real", 7),
     ]
-    assert (figure.title.text, figure.yaxis.axis_label) == ("Error (published and real)", "RMSE (°)")
-    _, bars = drawn(
-        ek.plot.bars([THEIRS, OURS], x="period_s", y="rmse", by="feature", where={"feature": "b"}, title=""),
-        "bars",
+    assert figure.title.text == "Error (published and real)"
+    assert figure.yaxis.axis_label == "RMSE (°)"
+
+    plot = ek.plot.bars(
+        [THEIRS, OURS], x="period_s", y="rmse", by="feature", where={"feature": "b"}, title=""
     )
-    assert (bars["label"], bars["value"].tolist()) == (["published", "b (real)", "b (real)"], [7, 3, 9])
+    _, bars = drawn(plot, "bars")
+    assert bars["label"] == ["published", "b (real)", "b (real)"]
+    assert bars["value"].tolist() == [7, 3, 9]
 
 
 def test_without_x_there_is_a_bar_for_each_table_or_list_of_estimates(rec):
@@ -40,20 +45,26 @@ def test_without_x_there_is_a_bar_for_each_table_or_list_of_estimates(rec):
 
 
 def test_a_trend_joins_means_in_order_and_names_its_levels():
-    figure, lines = drawn(
-        ek.plot.trend(OURS[::-1], x="period_s", y="rmse", levels={"chance": 1}, title=""), "lines"
-    )
-    assert (lines["x"][0].tolist(), lines["y"][0].tolist()) == ([2, 4], [2, 7])
-    assert [item.label.value for item in figure.legend[0].items] == ["chance"] and figure.legend[0].visible
+    plot = ek.plot.trend(OURS[::-1], x="period_s", y="rmse", levels={"chance": 1}, title="")
+    figure, lines = drawn(plot, "lines")
+    assert lines["x"][0].tolist() == [2, 4]
+    assert lines["y"][0].tolist() == [2, 7]
+    assert [item.label.value for item in figure.legend[0].items] == ["chance"]
+    assert figure.legend[0].visible
 
 
 def test_signals_and_spectra_take_rate_and_unit_from_the_recording():
     rec = ek.Recording(np.sin(2 * np.pi * 80 * np.arange(1000) / 500), 500, unit="mV")
     figure, lines = drawn(ek.plot.signals({"raw": rec.emg}, "EMG", rec), "lines")
-    assert lines["x"][0][-1] == 999 / 500 and figure.yaxis.axis_label == "EMG (mV)"
+    assert lines["x"][0][-1] == 999 / 500
+    assert figure.yaxis.axis_label == "EMG (mV)"
+
     figure, lines = drawn(ek.plot.spectrum({"raw": rec.emg}, "Spectrum", rec), "lines")
-    assert lines["x"][0][lines["y"][0].argmax()] == 80 and figure.yaxis.axis_label == "Power (mV² per Hz)"
-    assert drawn(ek.plot.recording(rec), "lines")[0].title.text.endswith("(real)")
+    assert lines["x"][0][lines["y"][0].argmax()] == 80
+    assert figure.yaxis.axis_label == "Power (mV² per Hz)"
+
+    figure, _ = drawn(ek.plot.recording(rec), "lines")
+    assert figure.title.text.endswith("(real)")
 
 
 @pytest.mark.parametrize(
@@ -82,22 +93,28 @@ def test_bad_input_is_named(plot, words):
 def test_whiskers_stop_before_outliers():
     chart = Boxes("boxes")
     chart.show("", "", {("a", ""): [1, 2, 3, 4, 5, 50, np.nan], ("b", ""): [np.nan]})
-    assert [chart.source.data[key] for key in ("low", "q1", "median", "q3", "high")] == [
-        [1],
-        [2.25],
-        [3.5],
-        [4.75],
-        [5],
-    ]
-    assert chart._far.data["y"] == [50]
+    expected = {"low": [1], "q1": [2.25], "median": [3.5], "q3": [4.75], "high": [5]}
+    assert {column: chart.source.data[column] for column in expected} == expected
+    assert chart._outliers.data["y"] == [50]
 
 
 def test_the_outline_keeps_every_spike():
     x = np.zeros(1_000_003)
-    x[[5, 777_777, -1]] = 3, -8, 5
-    at, values = outline(x, 0, x.size)
-    assert (
-        values.size == 1400
-        and values[values != 0].tolist() == [3, -8, 5]
-        and abs(at[values == -8][0] - 777_777) < 1500
-    )
+    x[[5, 777_777, -1]] = [3, -8, 5]
+    positions, values = outline(x, 0, x.size)
+    assert values.size == 1400
+    assert values[values != 0].tolist() == [3, -8, 5]
+    assert abs(positions[values == -8][0] - 777_777) < 1500
+
+
+def test_a_whole_signal_is_outlined_once_and_is_not_copied(rec, monkeypatch):
+    outlined = []
+
+    def spy(x, starts):
+        outlined.append(x)
+        return min_max_outline(x, starts)
+
+    monkeypatch.setattr(signal, "min_max_outline", spy)
+    Signal(Range1d(0, rec.duration_s)).show(rec, rec.emg, "Raw EMG")
+    assert len(outlined) == 1
+    assert np.shares_memory(outlined[0], rec.emg)

@@ -1,4 +1,4 @@
-"""Small interactive plots for notebooks. `a | b` sets two side by side, and `a / b` one above the other.
+"""Small interactive plots for notebooks. ``a | b`` sets two side by side, and ``a / b`` one above the other.
 
 `data` says what is plotted, and ends the title: a `Recording`, or words such as "simulated" or "published".
 """

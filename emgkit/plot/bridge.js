@@ -1,100 +1,167 @@
 // The browser's half of bridge.py. Each view asks the kernel for a snapshot, then follows its patches.
-const ZOOM_PAUSE_MS = 60;
 
-function themeInk(el) {
-  return getComputedStyle(el).getPropertyValue("--jp-ui-font-color1").trim() ||
-    getComputedStyle(document.body).getPropertyValue("--jp-ui-font-color1").trim();
+// These were found by trial.
+const ZOOM_PAUSE_MS = 60; // a drag changes a range at every frame, and the kernel hears of it only this often
+const LIBRARY_RETRY_MS = 1000;
+const LIBRARY_TIMEOUT_MS = 10000;
+
+const LIBRARY_LOADED = "emgkit-bokeh"; // an event, which tells every view on the page
+const WAITING_TEXT = "The plot appears when the kernel is idle. If it does not, run this cell again.";
+
+// BokehJS is over a megabyte, so one view fetches it for the page. Another takes over if that one is closed, or
+// gets no answer. Calls `onLoaded` when BokehJS is there, and returns a function that stops the waiting.
+function waitForLibrary(isLoaded, send, onLoaded) {
+  let waiting = true;
+
+  function fetchUnlessAnotherViewIs() {
+    if (globalThis.emgkitFetching?.()) return;
+    const deadline = Date.now() + LIBRARY_TIMEOUT_MS;
+    globalThis.emgkitFetching = () => waiting && !isLoaded() && Date.now() < deadline;
+    send({ kind: "library" });
+  }
+
+  function stop() {
+    clearInterval(retryTimer);
+    globalThis.removeEventListener(LIBRARY_LOADED, finish);
+  }
+
+  function finish() {
+    stop();
+    onLoaded();
+  }
+
+  const retryTimer = setInterval(fetchUnlessAnotherViewIs, LIBRARY_RETRY_MS);
+  globalThis.addEventListener(LIBRARY_LOADED, finish);
+  if (isLoaded()) finish();
+  else fetchUnlessAnotherViewIs();
+
+  return () => {
+    waiting = false;
+    stop();
+  };
+}
+
+function themeTextColour(el) {
+  const colourAt = (element) => getComputedStyle(element).getPropertyValue("--jp-ui-font-color1").trim();
+  return colourAt(el) || colourAt(document.body);
+}
+
+// A canvas cannot inherit the theme's text colour. So each text that has `defaultColour` is given it, now and
+// whenever the theme changes. Returns a function that stops this.
+function followTheme(doc, el, defaultColour) {
+  const texts = [];
+  for (const bokehModel of doc.all_models) {
+    for (const name of Object.keys(bokehModel.properties)) {
+      if (name.endsWith("text_color") && bokehModel[name] === defaultColour) texts.push([bokehModel, name]);
+    }
+  }
+
+  function recolour() {
+    const colour = themeTextColour(el);
+    if (!colour) return;
+    for (const [bokehModel, name] of texts) bokehModel.setv({ [name]: colour }, { sync: false });
+  }
+
+  recolour();
+  const observer = new MutationObserver(recolour);
+  observer.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
+  return () => observer.disconnect();
+}
+
+// Tells the kernel of the user's selections and zooms. Returns a function that drops a zoom not yet sent.
+function reportInput(doc, send) {
+  const zoomedRanges = new Set();
+  let zoomTimer;
+
+  function sendZooms() {
+    const values = [];
+    for (const range of zoomedRanges) {
+      values.push([range.id, "start", range.start]);
+      values.push([range.id, "end", range.end]);
+    }
+    send({ kind: "set", values });
+    zoomedRanges.clear();
+    zoomTimer = undefined;
+  }
+
+  doc.on_change(({ kind, sync, model: bokehModel, attr }) => {
+    if (kind !== "ModelChanged" || sync === false) return;
+    if (bokehModel.type === "Selection" && attr === "indices") {
+      send({ kind: "set", values: [[bokehModel.id, attr, Array.from(bokehModel.indices)]] });
+    } else if (bokehModel.type === "Range1d" && (attr === "start" || attr === "end")) {
+      zoomedRanges.add(bokehModel);
+      zoomTimer ??= setTimeout(sendZooms, ZOOM_PAUSE_MS);
+    }
+  });
+  return () => clearTimeout(zoomTimer);
+}
+
+function applyPatch(doc, message, buffers) {
+  const buffersById = new Map();
+  message.ids.forEach((id, index) => {
+    const { buffer, byteOffset, byteLength } = buffers[index]; // it may be only a part of a larger buffer
+    buffersById.set(id, buffer.slice(byteOffset, byteOffset + byteLength));
+  });
+  doc.apply_json_patch(JSON.parse(message.patch), buffersById);
 }
 
 function render({ model, el }) {
-  const id = Math.random().toString(36).slice(2);
+  const viewId = Math.random().toString(36).slice(2); // all the views of a widget get each message
+  const send = (message) => model.send({ ...message, view: viewId });
   const version = model.get("bokeh_version");
   const bokeh = () => globalThis.Bokeh?.[version];
-  const send = (message) => model.send({ ...message, view: id });
-  const zoomed = new Set();
-  let doc, views, timer, inked = [], closed = false, queue = Promise.resolve();
+  const cleanUps = [];
+  let closed = false;
+  let doc;
+  let bokehViews;
 
-  // A canvas cannot inherit the theme's text colour, so it is handed over.
-  function recolour() {
-    const ink = themeInk(el);
-    if (ink) for (const [owner, name] of inked) owner.setv({ [name]: ink }, { sync: false });
-  }
-  const theme = new MutationObserver(recolour);
-  theme.observe(document.body, { attributeFilter: ["data-jp-theme-name"] });
-
-  function changed({ kind, sync, model: owner, attr }) {
-    if (kind !== "ModelChanged" || sync === false) return;
-    if (owner.type === "Selection" && attr === "indices") {
-      send({ kind: "set", values: [[owner.id, attr, Array.from(owner.indices)]] });
-    } else if (owner.type === "Range1d" && (attr === "start" || attr === "end")) {
-      zoomed.add(owner);
-      timer ??= setTimeout(() => {
-        const values = [...zoomed].flatMap((range) => [[range.id, "start", range.start], [range.id, "end", range.end]]);
-        send({ kind: "set", values });
-        zoomed.clear();
-        timer = undefined;
-      }, ZOOM_PAUSE_MS);
+  function loadLibrary(bytes) {
+    if (!bokeh()) {
+      const code = new TextDecoder().decode(bytes);
+      new Function(code).call(globalThis);
     }
+    globalThis.dispatchEvent(new Event(LIBRARY_LOADED));
+  }
+
+  async function draw(snapshot) {
+    bokeh().set_log_level("warn");
+    doc = bokeh().require("document").Document.from_json(JSON.parse(snapshot));
+    cleanUps.push(followTheme(doc, el, model.get("text_colour")));
+    cleanUps.push(reportInput(doc, send));
+    el.textContent = "";
+    bokehViews = await bokeh().embed.add_document_standalone(doc, el);
+    el.dataset.drawn = "true"; // tests and the notebooks' pictures wait for this
   }
 
   async function receive(message, buffers) {
     if (closed) return;
-    if (message.kind === "library" && message.view === id) {
-      if (!bokeh()) new Function(new TextDecoder().decode(buffers[0])).call(globalThis);
-      globalThis.dispatchEvent(new Event("emgkit-bokeh"));
-    } else if (message.kind === "snapshot" && message.view === id) {
-      bokeh().set_log_level("warn");
-      doc = bokeh().require("document").Document.from_json(JSON.parse(message.doc));
-      inked = [...doc.all_models].flatMap((owner) => Object.keys(owner.properties)
-        .filter((name) => name.endsWith("text_color") && owner[name] === model.get("ink"))
-        .map((name) => [owner, name]));
-      recolour();
-      doc.on_change(changed);
-      el.textContent = "";
-      views = await bokeh().embed.add_document_standalone(doc, el);
-      el.dataset.drawn = "true";
-    } else if (message.kind === "patch" && doc && message.view !== id) {
-      const bytes = buffers.map((b) => b.buffer.slice(b.byteOffset, b.byteOffset + b.byteLength));
-      doc.apply_json_patch(JSON.parse(message.patch), new Map(message.ids.map((key, i) => [key, bytes[i]])));
-    }
+    const isOwn = message.view === viewId; // an answer to this view, or a patch of a change that it made
+    if (message.kind === "library" && isOwn) loadLibrary(buffers[0]);
+    else if (message.kind === "snapshot" && isOwn) await draw(message.doc);
+    else if (message.kind === "patch" && !isOwn && doc) applyPatch(doc, message, buffers);
   }
-  const listener = (message, buffers) => {
+
+  // Each message waits for the one before it, so that no patch arrives while the snapshot is being drawn.
+  let queue = Promise.resolve();
+  function enqueue(message, buffers) {
     queue = queue.then(() => receive(message, buffers)).catch(console.error);
-  };
-  model.on("msg:custom", listener);
-
-  el.classList.add("emgkit-plot");
-  el.textContent = "The plot appears when the kernel is idle. If it does not, run this cell again.";
-  // BokehJS is over a megabyte, so one view fetches it for the page. Another steps in if that one is closed.
-  function start() {
-    clearInterval(waiting);
-    globalThis.removeEventListener("emgkit-bokeh", start);
-    send({ kind: "snapshot" });
-  }
-  function fetchLibrary() {
-    if (globalThis.emgkitFetching?.()) return;
-    globalThis.emgkitFetching = () => !closed && !bokeh() && Date.now() < until;
-    const until = Date.now() + 10000;
-    send({ kind: "library" });
-  }
-  const waiting = setInterval(fetchLibrary, 1000);
-  if (bokeh()) start();
-  else {
-    globalThis.addEventListener("emgkit-bokeh", start);
-    fetchLibrary();
   }
 
-  return () => {
+  function close() {
     closed = true;
-    clearInterval(waiting);
-    clearTimeout(timer);
-    theme.disconnect();
-    globalThis.removeEventListener("emgkit-bokeh", start);
-    model.off("msg:custom", listener);
-    views?.clear();
-    const at = bokeh()?.documents.indexOf(doc) ?? -1;
-    if (at >= 0) bokeh().documents.splice(at, 1);
-  };
+    for (const cleanUp of cleanUps) cleanUp();
+    model.off("msg:custom", enqueue);
+    bokehViews?.clear();
+    const index = bokeh()?.documents.indexOf(doc) ?? -1;
+    if (index >= 0) bokeh().documents.splice(index, 1);
+  }
+
+  model.on("msg:custom", enqueue);
+  el.classList.add("emgkit-plot");
+  el.textContent = WAITING_TEXT;
+  const askForSnapshot = () => send({ kind: "snapshot" });
+  cleanUps.push(waitForLibrary(bokeh, send, askForSnapshot));
+  return close;
 }
 
 export default { render };

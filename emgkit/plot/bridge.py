@@ -21,67 +21,84 @@ from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.util.paths import static_path
 
-from .style import INK
+from .style import TEXT_COLOUR
 
 
 class BokehView(anywidget.AnyWidget):
+    """A Bokeh document, kept the same in the kernel and in each view of it in a browser (see bridge.js).
+
+    A view asks for the "library" if its page lacks BokehJS, and then for a "snapshot" of the document. From then
+    on it is sent a "patch" for each change. It reports the user's zooms and selections in "set" messages.
+    """
+
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     bokeh_version = traitlets.Unicode(bokeh.__version__).tag(sync=True)
-    ink = traitlets.Unicode(INK).tag(sync=True)
+    text_colour = traitlets.Unicode(TEXT_COLOUR).tag(sync=True)
 
     def __init__(self, root: Any) -> None:
         super().__init__(layout={"width": "100%"})
         self.document = Document()
         self.after_input: Callable[[], None] = lambda: None  # runs once a zoom or selection has arrived whole
-        self._pending: list[DocumentPatchedEvent] = []
-        self._depth, self._watched = 0, False
+        self._unsent_changes: list[DocumentPatchedEvent] = []
+        self._open_batches = 0
+        self._has_view = False
         self._lock = threading.RLock()  # the kernel may handle widget messages on a thread of their own
+
         self.document.add_root(root)
-        self.document.on_change(self._changed)
+        self.document.on_change(self._document_changed)
         self.on_msg(self._received)
 
     @contextmanager
     def batch(self) -> Iterator[None]:
         """Send all the changes made inside as one patch, so that the browser draws once."""
         with self._lock:
-            self._depth += 1
+            self._open_batches += 1
             try:
                 yield
             finally:
-                self._depth -= 1
-                if not self._depth:
-                    self._flush()
+                self._open_batches -= 1
+                if not self._open_batches:
+                    self._send_changes()
 
-    def _changed(self, event: Any) -> None:
-        if self._watched and isinstance(event, DocumentPatchedEvent):
+    def _document_changed(self, event: Any) -> None:
+        if self._has_view and isinstance(event, DocumentPatchedEvent):
             with self.batch():
-                self._pending.append(event)
+                self._unsent_changes.append(event)
 
-    def _flush(self) -> None:
-        pending, self._pending = self._pending, []
+    def _send_changes(self) -> None:
+        changes = self._unsent_changes
+        self._unsent_changes = []
+        for view, events in groupby(changes, lambda event: event.setter):
+            self._send_patch(list(events), view)
+
+    def _send_patch(self, events: list[DocumentPatchedEvent], from_view: Any) -> None:
+        """Send the changes to every view. The one that made them, if any, will ignore the message."""
         models = self.document.models
-        # A change that came from one view goes only to the others.
-        for view, events in groupby(pending, lambda event: event.setter):
-            serializer = Serializer(references=models.synced_references)
-            patch = serialize_json({"events": serializer.encode(list(events))})
-            models.flush_synced(lambda model, sent=serializer: not sent.has_ref(model))
-            message = {
-                "kind": "patch",
-                "view": view,
-                "patch": patch,
-                "ids": [b.id for b in serializer.buffers],
-            }
-            self.send(message, [buffer.to_bytes() for buffer in serializer.buffers])
+        serializer = Serializer(references=models.synced_references)
+        patch = serialize_json({"events": serializer.encode(events)})
+        models.flush_synced(lambda model: not serializer.has_ref(model))  # later patches need only their ids
+
+        buffers = serializer.buffers  # the arrays, which travel as bytes beside the JSON
+        message = {
+            "kind": "patch",
+            "view": from_view,
+            "patch": patch,
+            "ids": [buffer.id for buffer in buffers],
+        }
+        self.send(message, [buffer.to_bytes() for buffer in buffers])
 
     def _received(self, _: object, message: dict[str, Any], buffers: object) -> None:
         with self.batch():
             if message["kind"] == "library":
-                self.send(message, [(static_path() / "js" / "bokeh.min.js").read_bytes()])
+                library = static_path() / "js" / "bokeh.min.js"
+                self.send(message, [library.read_bytes()])
             elif message["kind"] == "snapshot":
-                self._watched = True
-                self.send(message | {"doc": serialize_json(self.document.to_json(deferred=False))})
+                self._has_view = True
+                snapshot = serialize_json(self.document.to_json(deferred=False))
+                self.send(message | {"doc": snapshot})
             elif message["kind"] == "set":
-                for key, name, value in message["values"]:
-                    if (model := self.document.get_model_by_id(key)) is not None:
+                for model_id, name, value in message["values"]:
+                    model = self.document.get_model_by_id(model_id)
+                    if model is not None:
                         model.set_from_json(name, value, setter=message["view"])
                 self.after_input()

@@ -7,10 +7,12 @@ from typing import Any
 
 from ..errors import EmgError
 from ..recording import Recording, recording_title
-from .layout import side_by_side, stacked
+from .layout import SPACING, side_by_side, stacked
 
 
 class Plot:
+    """A row of figures that a notebook can show. ``a | b`` is a longer row, and ``a / b`` puts `a` above `b`."""
+
     def __init__(self, *figures: Any) -> None:
         self._figures = figures
 
@@ -19,7 +21,7 @@ class Plot:
 
     def __truediv__(self, other: Plot) -> Plot:
         both = stacked(side_by_side(*self._figures), side_by_side(*other._figures))
-        both.spacing = 10
+        both.spacing = SPACING
         return Plot(both)
 
     @cached_property
@@ -29,14 +31,18 @@ class Plot:
         return BokehView(side_by_side(*self._figures))
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        bundle: Any = self._view._repr_mimebundle_(**options)
-        return {**bundle[0], "text/plain": repr(self)}
+        """What a notebook shows: the widget, or the text in a saved notebook."""
+        by_mime_type, _ = self._view._repr_mimebundle_(**options)
+        return {**by_mime_type, "text/plain": repr(self)}
 
     def __repr__(self) -> str:
         return "[Plot: run this cell to show it]"
 
 
-def titled(title: str, data: str | Recording | None) -> str:
+def title_with_origin(title: str, data: str | Recording | None) -> str:
+    """Every plot's title ends by saying where its numbers come from."""
     if data is None:
         raise EmgError('A plot must say where its numbers come from. Add data="real" or data="simulated".')
-    return f"{title}: {recording_title(data)}" if isinstance(data, Recording) else f"{title} ({data})"
+    if isinstance(data, Recording):
+        return f"{title}: {recording_title(data)}"
+    return f"{title} ({data})"

@@ -6,9 +6,11 @@ from typing import Any
 
 from bokeh.layouts import column, row
 
+SPACING = 10  # pixels between two plots
+
 
 def side_by_side(*figures: Any) -> Any:
-    return row(*figures, sizing_mode="stretch_width", spacing=10)
+    return row(*figures, sizing_mode="stretch_width", spacing=SPACING)
 
 
 def stacked(*figures: Any) -> Any:

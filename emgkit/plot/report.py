@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from html import escape
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from bokeh.embed import components
-from bokeh.layouts import column
 from bokeh.resources import Resources
 
 from .. import __version__
@@ -17,8 +17,10 @@ from ..errors import EmgError
 from ..estimate import Estimate
 from ..recording import recording_title
 from ..settings import as_call
-from .traces import Signal, Tracking, score_line
+from .charts import Signal, Tracking, score_line
+from .layout import stacked
 
+_OUTLINE_BINS = 8000  # no kernel will add detail on a zoom, so the signal carries more from the start
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff }
 body { max-width: 980px; margin: 2em auto; padding: 0 1em }
@@ -27,50 +29,29 @@ table { border-collapse: collapse } th, td { padding: 2px 12px; border-bottom: 1
 """
 
 
-def report_html(est: Estimate) -> str:
-    rec, tracking = est.recording, Tracking(300, 380, live=False)
-    tracking.show(est)
-    signal = Signal(tracking.time, 170, bins=8000)  # no kernel will refine it, so it carries more detail
-    signal.show(rec, rec.emg, "Raw EMG")
-    tracking.scatter.update(sizing_mode="fixed", width=460)
-    scored = not np.isnan(est.rmse)
-    figures = [signal.figure, tracking.trajectory, *[tracking.scatter] * scored]
-    script, plots = components(column(*figures, sizing_mode="stretch_width"))
-    method = escape(est.method)
-    if est.unsmoothed is not None:
-        method = (
-            f"<code>{escape(as_call(est.settings))}</code><br>The estimate is stretched over the given range of "
-            "motion, using the whole recording. If the settings were chosen on this recording, "
-            "the scores are optimistic."
-        )
-    sections = {
-        "Method": f"<p>{method}</p>",
-        "Recording": rec._repr_html_(),
-        "Quality check": check_quality(rec)._repr_html_(),
-    }
-    if scored and len(cycles := est.cycles()):
-        sections["Scores by cycle"] = cycles.to_html(
-            index=False, border=0, float_format="{:.2f}".format, na_rep="–"
-        )
-    body = "".join(f"<h2>{heading}</h2>{content}" for heading, content in sections.items())
-    library = Resources("inline", components=["bokeh"], log_level="warn").render_js()
-    return (
-        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(recording_title(rec))}</title>'
-        f'<link rel="icon" href="data:,"><style>{_STYLE}</style>{library}</head><body>'
-        f"<h1>Elbow angle: {escape(recording_title(rec))}</h1><p>{score_line(est.scores)}</p>{plots}{body}"
-        f"<p><small>Made with emgkit {__version__}.</small></p>{script}</body></html>"
-    )
-
-
 def save_report(est: Estimate, path: PathLike, *, overwrite: bool = False) -> Path:
     """Write one HTML file with the plots, scores, settings and quality check. It works offline.
 
-    est: the estimate.
-    path: the file to write.
-    overwrite: whether a file of that name may be replaced.
+    Parameters
+    ----------
+    est : Estimate
+        The estimate.
+    path : path-like
+        The file to write.
+    overwrite : bool
+        Whether a file of that name may be replaced.
 
-    Returns the path.
+    Returns
+    -------
+    Path
+        The file that was written.
 
+    See Also
+    --------
+    Estimate.save_csv, Estimate.save_scores : The numbers alone.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pathlib, tempfile
     >>> folder = pathlib.Path(tempfile.mkdtemp())
@@ -82,3 +63,55 @@ def save_report(est: Estimate, path: PathLike, *, overwrite: bool = False) -> Pa
             f"save_report needs an Estimate, such as estimate_angle gives; got {type(est).__name__}."
         )
     return write_file(path, report_html(est), overwrite=overwrite)
+
+
+def report_html(est: Estimate) -> str:
+    """The whole page, with BokehJS inside it."""
+    title = escape(recording_title(est.recording))
+    library = Resources("inline", components=["bokeh"], log_level="warn").render_js()
+    script, plots = components(stacked(*_figures(est)))
+    sections = "".join(f"<h2>{heading}</h2>{content}" for heading, content in _sections(est).items())
+    return (
+        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
+        f'<link rel="icon" href="data:,"><style>{_STYLE}</style>{library}</head><body>'
+        f"<h1>Elbow angle: {title}</h1><p>{score_line(est.scores)}</p>{plots}{sections}"
+        f"<p><small>Made with emgkit {__version__}.</small></p>{script}</body></html>"
+    )
+
+
+def _figures(est: Estimate) -> list[Any]:
+    tracking = Tracking(height=300, scatter_height=380, has_kernel=False)
+    tracking.show(est)
+    signal = Signal(tracking.time, height=170, bins=_OUTLINE_BINS)
+    signal.show(est.recording, est.recording.emg, "Raw EMG")
+
+    figures = [signal.figure, tracking.trajectory]
+    if not np.isnan(est.rmse):
+        tracking.scatter.update(sizing_mode="fixed", width=460)
+        figures.append(tracking.scatter)
+    return figures
+
+
+def _sections(est: Estimate) -> dict[str, str]:
+    """By heading, the HTML under the plots."""
+    sections = {
+        "Method": f"<p>{_method_html(est)}</p>",
+        "Recording": est.recording._repr_html_(),
+        "Quality check": check_quality(est.recording)._repr_html_(),
+    }
+    if not np.isnan(est.rmse):
+        cycles = est.cycles()
+        if len(cycles):
+            table = cycles.to_html(index=False, border=0, float_format="{:.2f}".format, na_rep="–")
+            sections["Scores by cycle"] = table
+    return sections
+
+
+def _method_html(est: Estimate) -> str:
+    if est.unsmoothed is None:  # a model made it, and not estimate_angle
+        return escape(est.method)
+    return (
+        f"<code>{escape(as_call(est.settings))}</code><br>The estimate is stretched over the given range of "
+        "motion, using the whole recording. If the settings were chosen on this recording, "
+        "the scores are optimistic."
+    )

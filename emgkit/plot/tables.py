@@ -9,8 +9,12 @@ import pandas as pd
 
 from ..errors import EmgError
 from ..recording import Recording
-from . import charts, tidy
-from .display import Plot, titled
+from .charts import Bars, Boxes, Lines, Matrix, Points
+from .display import Plot, title_with_origin
+from .style import add_levels
+from .tidy import axis_label, row_labels, rows_to_plot
+
+_MANY_POINTS = 400  # from here on they are drawn smaller, so that they overlap less; found by trial
 
 
 def points(
@@ -24,36 +28,51 @@ def points(
     data: str | Recording | None = None,
     unit: str | None = None,
 ) -> Plot:
-    """Two columns against each other.
+    """Plot two columns against each other.
 
-    table: a table or a study's result; or a list of those, or a dict of them by name, to compare them.
-        In a dict, a list of estimates stands for the table of their scores.
-    x, y: the columns on the axes.
-    by: a column whose values each get a colour and a shape.
-    where: by column, the value or the list of values whose rows are drawn.
-    title: the heading.
-    data: what is plotted, which ends the title: a `Recording`, or a word such as "simulated". By default it is
-        taken from the column `data`.
-    unit: of both axes, where they are amplitudes.
+    Parameters
+    ----------
+    table : DataFrame, a study's result, list or dict
+        A table or a study's result; or a list of those, or a dict of them by name, to compare them. In a
+        dict, a list of estimates stands for the table of their scores.
+    x, y : str
+        The columns on the axes.
+    by : str, optional
+        A column whose values each get a colour and a shape.
+    where : dict, optional
+        By column, the value or the list of values whose rows are drawn.
+    title : str
+        The heading.
+    data : Recording or str, optional
+        What is plotted, which ends the title: a recording, or a word such as "simulated". By default it is
+        taken from the column "data".
+    unit : str, optional
+        The unit of both axes, where they are amplitudes.
 
-    Returns a plot, which a notebook shows as a cell's last value.
+    Returns
+    -------
+    Plot
+        A notebook shows it when it is a cell's last value.
 
+    See Also
+    --------
+    trend : The mean at each value of `x`.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.points(table, x="load", y="rms", by="arm", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
-    rows, groups, origin = tidy.gather(table, x, y, by, where)
-    labels = [f"{column} ({unit})" if unit else tidy.axis(column) for column in (x, y)]
-    chart = charts.Points("points", labels[0], labels[1], size=8 if len(rows) < 400 else 4)
-    chart.show(titled(title, data or origin), rows[x], rows[y], groups)
+    rows, groups, origin = rows_to_plot(table, x, y, by, where)
+    x_label = f"{x} ({unit})" if unit else axis_label(x)
+    y_label = f"{y} ({unit})" if unit else axis_label(y)
+
+    chart = Points("points", x_label, y_label, size=8 if len(rows) < _MANY_POINTS else 4)
+    chart.show(title_with_origin(title, data or origin), rows[x], rows[y], groups)
     return Plot(chart.figure)
-
-
-def _grouped(rows: pd.DataFrame, x: str | Sequence[str] | None, y: str, groups: list[str]) -> Any:
-    keys = (groups, [""] * len(groups)) if x is None else (tidy.names(rows, x), groups)
-    return rows[y].groupby(list(map(pd.Series, keys)), sort=False)
 
 
 def boxes(
@@ -66,29 +85,51 @@ def boxes(
     title: str,
     data: str | Recording | None = None,
 ) -> Plot:
-    """Box plots.
+    """Draw box plots.
 
-    table: a table or a study's result; or a list of those, or a dict of them by name, to compare them.
-        In a dict, a list of estimates stands for the table of their scores.
-    x, y: there is a box of the column `y` for each value of the column, or the list of columns, `x`.
-        Without `x`, there is one for each table.
-    by: a column whose values stand side by side.
-    where: by column, the value or the list of values whose rows are drawn.
-    title: the heading.
-    data: what is plotted, which ends the title: a `Recording`, or a word such as "simulated". By default it is
-        taken from the column `data`.
+    Parameters
+    ----------
+    table : DataFrame, a study's result, list or dict
+        A table or a study's result; or a list of those, or a dict of them by name, to compare them. In a
+        dict, a list of estimates stands for the table of their scores.
+    x : str or list of str, optional
+        There is a box for each value of this column, or of these columns. Without `x`, there is one for each
+        table.
+    y : str
+        The column that the boxes summarise.
+    by : str, optional
+        A column whose values stand side by side.
+    where : dict, optional
+        By column, the value or the list of values whose rows are drawn.
+    title : str
+        The heading.
+    data : Recording or str, optional
+        What is plotted, which ends the title: a recording, or a word such as "simulated". By default it is
+        taken from the column "data".
 
-    Returns a plot, which a notebook shows as a cell's last value.
+    Returns
+    -------
+    Plot
+        A notebook shows it when it is a cell's last value.
 
+    See Also
+    --------
+    bars : Only the means.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.boxes(table, x="load", y="rms", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
-    rows, groups, origin = tidy.gather(table, x, y, by, where)
-    chart = charts.Boxes("boxes", height=280)
-    chart.show(titled(title, data or origin), tidy.axis(y), dict(iter(_grouped(rows, x, y, groups))))
+    rows, groups, origin = rows_to_plot(table, x, y, by, where)
+    title = title_with_origin(title, data or origin)
+    values = dict(iter(_by_name_and_group(rows, x, y, groups)))  # dict() takes a bare GroupBy for a mapping
+
+    chart = Boxes("boxes", height=280)
+    chart.show(title, axis_label(y), values)
     return Plot(chart.figure)
 
 
@@ -103,32 +144,54 @@ def bars(
     data: str | Recording | None = None,
     levels: Mapping[str, float] | None = None,
 ) -> Plot:
-    """Means, as bars.
+    """Plot means, as bars.
 
-    table: a table or a study's result; or a list of those, or a dict of them by name, to compare them.
-        In a dict, a list of estimates stands for the table of their scores.
-    x, y: there is a bar for the mean of the column `y` at each value of the column, or the list of columns, `x`.
-        Without `x`, there is one for each table.
-    by: a column whose values stand side by side.
-    where: by column, the value or the list of values whose rows are drawn.
-    title: the heading.
-    data: what is plotted, which ends the title: a `Recording`, or a word such as "simulated". By default it is
-        taken from the column `data`.
-    levels: by name, values to mark with a dashed line, such as {"chance": 50}.
+    Parameters
+    ----------
+    table : DataFrame, a study's result, list or dict
+        A table or a study's result; or a list of those, or a dict of them by name, to compare them. In a
+        dict, a list of estimates stands for the table of their scores.
+    x : str or list of str, optional
+        There is a bar for each value of this column, or of these columns. Without `x`, there is one for each
+        table.
+    y : str
+        The column whose means are drawn.
+    by : str, optional
+        A column whose values stand side by side.
+    where : dict, optional
+        By column, the value or the list of values whose rows are drawn.
+    title : str
+        The heading.
+    data : Recording or str, optional
+        What is plotted, which ends the title: a recording, or a word such as "simulated". By default it is
+        taken from the column "data".
+    levels : dict of float, optional
+        By name, values to mark with a dashed line, such as ``{"chance": 50}``.
 
-    Returns a plot, which a notebook shows as a cell's last value.
+    Returns
+    -------
+    Plot
+        A notebook shows it when it is a cell's last value.
 
+    See Also
+    --------
+    boxes : The spread as well.
+    trend : Means over a column of numbers.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.bars(table, x="arm", y="rms", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
-    rows, groups, origin = tidy.gather(table, x, y, by, where)
-    chart = charts.Bars("bars")
-    chart.show(
-        titled(title, data or origin), tidy.axis(y), _grouped(rows, x, y, groups).mean().to_dict(), levels
-    )
+    rows, groups, origin = rows_to_plot(table, x, y, by, where)
+    title = title_with_origin(title, data or origin)
+    means = _by_name_and_group(rows, x, y, groups).mean().to_dict()
+
+    chart = Bars("bars")
+    chart.show(title, axis_label(y), means, levels)
     return Plot(chart.figure)
 
 
@@ -143,51 +206,95 @@ def trend(
     data: str | Recording | None = None,
     levels: Mapping[str, float] | None = None,
 ) -> Plot:
-    """Means, joined by lines, over a column of numbers.
+    """Plot means, joined by lines, over a column of numbers.
 
-    table: a table or a study's result; or a list of those, or a dict of them by name, to compare them.
-        In a dict, a list of estimates stands for the table of their scores.
-    x, y: there is a point for the mean of the column `y` at each value of the column `x`.
-    by: a column whose values each get a line.
-    where: by column, the value or the list of values whose rows are drawn.
-    title: the heading.
-    data: what is plotted, which ends the title: a `Recording`, or a word such as "simulated". By default it is
-        taken from the column `data`.
-    levels: by name, values to mark with a dashed line, such as {"chance": 50}.
+    Parameters
+    ----------
+    table : DataFrame, a study's result, list or dict
+        A table or a study's result; or a list of those, or a dict of them by name, to compare them. In a
+        dict, a list of estimates stands for the table of their scores.
+    x, y : str
+        There is a point for the mean of the column `y` at each value of the column `x`.
+    by : str, optional
+        A column whose values each get a line.
+    where : dict, optional
+        By column, the value or the list of values whose rows are drawn.
+    title : str
+        The heading.
+    data : Recording or str, optional
+        What is plotted, which ends the title: a recording, or a word such as "simulated". By default it is
+        taken from the column "data".
+    levels : dict of float, optional
+        By name, values to mark with a dashed line, such as ``{"chance": 50}``.
 
-    Returns a plot, which a notebook shows as a cell's last value.
+    Returns
+    -------
+    Plot
+        A notebook shows it when it is a cell's last value.
 
+    See Also
+    --------
+    bars : Means over a column of names.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.trend(table, x="load", y="rms", by="arm", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
-    rows, groups, origin = tidy.gather(table, x, y, by, where)
+    rows, groups, origin = rows_to_plot(table, x, y, by, where)
     if not pd.api.types.is_numeric_dtype(rows[x]):
         raise EmgError(f"A trend needs numbers on its x axis, and {x!r} holds none. Use ek.plot.bars.")
-    means = {name: part.groupby(x)[y].mean() for name, part in rows.groupby(pd.Series(groups), sort=False)}
-    chart = charts.Lines("lines", tidy.axis(x), tidy.axis(y), 280, dots=True, tools="")
-    chart.show(titled(title, data or origin), {name: (each.index, each) for name, each in means.items()})
-    charts.mark_levels(chart.figure, chart.legend, levels)
+
+    curves = {}
+    for group, group_rows in rows.groupby(pd.Series(groups), sort=False):
+        means = group_rows.groupby(x)[y].mean()
+        curves[group] = (means.index, means)
+
+    chart = Lines("lines", axis_label(x), axis_label(y), height=280, dots=True, tools="")
+    chart.show(title_with_origin(title, data or origin), curves)
+    add_levels(chart.figure, chart.legend, levels)
     return Plot(chart.figure)
 
 
 def matrix(table: pd.DataFrame, *, title: str, data: str | Recording, digits: int = 0) -> Plot:
-    """A heat map, with its numbers written in.
+    """Draw a heat map, with its numbers written in.
 
-    table: the numbers; its index and columns label the axes.
-    title: the heading.
-    data: what is plotted, which ends the title: a `Recording`, or a word such as "simulated".
-    digits: how many decimals are written.
+    Parameters
+    ----------
+    table : DataFrame
+        The numbers. Its index and columns label the axes.
+    title : str
+        The heading.
+    data : Recording or str
+        What is plotted, which ends the title: a recording, or a word such as "simulated".
+    digits : int
+        How many decimals are written.
 
-    Returns a plot, which a notebook shows as a cell's last value.
+    Returns
+    -------
+    Plot
+        A notebook shows it when it is a cell's last value.
 
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> ek.plot.matrix(pd.DataFrame([[9, 1], [2, 8]]), title="Counts", data="made up")
     [Plot: run this cell to show it]
     """
-    chart = charts.Matrix("matrix")
-    chart.show(titled(title, data), table, digits=digits)
+    chart = Matrix("matrix")
+    chart.show(title_with_origin(title, data), table, digits=digits)
     return Plot(chart.figure)
+
+
+def _by_name_and_group(rows: pd.DataFrame, x: str | Sequence[str] | None, y: str, groups: list[str]) -> Any:
+    """The column `y`, split by each row's name on the x axis and its group. Without `x`, the groups are the names."""
+    if x is None:
+        names = groups
+        groups = [""] * len(rows)
+    else:
+        names = row_labels(rows, x)
+    return rows[y].groupby([pd.Series(names), pd.Series(groups)], sort=False)
