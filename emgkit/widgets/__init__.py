@@ -1,1 +1,1 @@
-"""Controls, dashboards and the bridge to Bokeh. They call the kit, and do no arithmetic of their own."""
+"""The controls and the base class that the explorer and the dashboards share."""

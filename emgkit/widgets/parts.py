@@ -12,63 +12,83 @@ import pandas as pd
 from ..features import look_up
 from ..recording import Recording, recording_title
 
+_THRESHOLD_STEPS = 200  # so the usual range, from 0 to 2 times the RMS, has steps of 0.01
+
 
 def control_row(*controls: Any) -> w.HBox:
     """A row of controls that wraps in a narrow window."""
     return w.HBox(controls).add_class("emgkit-row")
 
 
-def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
-    return w.Dropdown(description=label, options=options, **({} if value is ... else {"value": value}))
-
-
-def slider(label: str, value: float, low: float, high: float, step: float = 1, *, live: bool = True) -> Any:
-    form = ".0f" if step >= 1 else ".2f"
-    kind = w.IntSlider if all(isinstance(n, int) for n in (value, low, high, step)) else w.FloatSlider
-    return kind(
-        value, min=low, max=high, step=step, description=label, readout_format=form, continuous_update=live
-    )
-
-
 def checkbox(label: str, value: bool = False) -> w.Checkbox:
     return w.Checkbox(value, description=label, indent=False)
 
 
+def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
+    """With no `value` it opens on the first option. None cannot stand for that, since it may be an option."""
+    if value is ...:
+        return w.Dropdown(description=label, options=options)
+    return w.Dropdown(description=label, options=options, value=value)
+
+
+def refill(control: w.Dropdown, options: Iterable[Any]) -> None:
+    """Change a dropdown's options. It stays at its position in the list, if the list is still that long."""
+    options = tuple(options)
+    index = control.index or 0
+    if options != tuple(control.options):
+        control.options = options
+        control.index = index if index < len(options) else 0
+
+
 def recording_dropdown(recs: list[Recording]) -> w.Dropdown:
-    """Its value is a position, since names need not be unique."""
-    names = [recording_title(rec) for rec in recs]
-    labels = [f"{name} #{n + 1}" if names.count(name) > 1 else name for n, name in enumerate(names)]
-    return dropdown("Recording", [(label, n) for n, label in enumerate(labels)])
+    """Its value is a position in `recs`, since names need not be unique."""
+    titles = [recording_title(rec) for rec in recs]
+    options = []
+    for index, title in enumerate(titles):
+        label = f"{title} #{index + 1}" if titles.count(title) > 1 else title
+        options.append((label, index))
+    return dropdown("Recording", options)
+
+
+def slider(label: str, value: float, low: float, high: float, step: float = 1, *, live: bool = True) -> Any:
+    """A slider, of integers if all its numbers are. Unless `live`, its value changes only when a drag ends."""
+    all_integers = all(isinstance(number, int) for number in (value, low, high, step))
+    slider_class = w.IntSlider if all_integers else w.FloatSlider
+    return slider_class(
+        value,
+        min=low,
+        max=high,
+        step=step,
+        description=label,
+        readout_format=".0f" if step >= 1 else ".2f",
+        continuous_update=live,
+    )
+
+
+def threshold_slider(feature_dropdown: w.Dropdown) -> Any:
+    """A slider that follows the feature: set to its default, and disabled where it has no threshold."""
+    control = slider("Threshold (× RMS)", value=0.1, low=0, high=2, step=0.01)
+
+    def follow_feature(_: object = None) -> None:
+        default = look_up(feature_dropdown.value).default_threshold
+        control.disabled = default is None
+        control.value = default or 0.0
+
+    feature_dropdown.observe(follow_feature, "value")
+    follow_feature()
+    return control
+
+
+def scale_threshold(control: w.FloatSlider, highest: float) -> None:
+    """Spread a threshold slider's steps from 0 to `highest`, and show enough decimals to tell them apart."""
+    with control.hold_sync():
+        control.step = highest / _THRESHOLD_STEPS
+        control.max = highest
+        decimals = round(math.log10(_THRESHOLD_STEPS / highest))
+        control.readout_format = f".{decimals}f"
 
 
 def table_html(table: pd.DataFrame, digits: int = 2, **options: Any) -> str:
-    text = table.to_html(float_format=f"{{:.{digits}f}}".format, na_rep="–", border=0, **options)
-    return f'<div style="overflow-x:auto">{text}</div>'
-
-
-def refill(dropdown: w.Dropdown, options: Iterable[Any]) -> None:
-    """Change a dropdown's options, and keep its place if it still exists."""
-    options, index = tuple(options), dropdown.index or 0
-    if options != tuple(dropdown.options):
-        dropdown.options = options
-        dropdown.index = index if index < len(options) else 0
-
-
-def scale_threshold(control: w.FloatSlider, reach: float) -> None:
-    """Spread a threshold slider's 200 steps from 0 to `reach`."""
-    with control.hold_sync():
-        control.step, control.max = reach / 200, reach
-        control.readout_format = f".{round(math.log10(200 / reach))}f"
-
-
-def threshold_slider(feature: w.Dropdown) -> Any:
-    """A slider that follows the feature: set to its default, and disabled where it has no threshold."""
-    control = slider("Threshold (× RMS)", 0.1, 0, 2, 0.01)
-
-    def follow(_: object = None) -> None:
-        default = look_up(feature.value).default_threshold
-        control.disabled, control.value = default is None, default or 0.0
-
-    feature.observe(follow, "value")
-    follow()
-    return control
+    """A table that scrolls sideways if it is too wide. The `options` are those of `DataFrame.to_html`."""
+    html = table.to_html(float_format=lambda value: f"{value:.{digits}f}", na_rep="–", border=0, **options)
+    return f'<div style="overflow-x:auto">{html}</div>'

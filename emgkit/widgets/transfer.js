@@ -1,51 +1,83 @@
 // The browser's half of transfer.py: one button that uploads or downloads a file.
-const PIECE = 4 * 1024 * 1024; // under Jupyter's default message limit, past which the connection drops in silence
+
+const PIECE_BYTES = 4 * 1024 * 1024; // under Jupyter's default message limit, past which the connection drops
+const DOWNLOAD_URL_LIFE_MS = 60000; // a page is not told when a download has begun, so this is generous
+
+// Lets a click on `button`, or a drop onto it, choose a file. Returns the hidden input that opens the dialog.
+function makeFileInput(button, onChosen) {
+  const input = document.createElement("input");
+  input.type = "file";
+  input.hidden = true;
+  input.onchange = () => {
+    onChosen(input.files[0]);
+    input.value = ""; // or choosing the same file again would be no change
+  };
+
+  // Left alone, the browser or JupyterLab would open a dropped file itself.
+  function takeOver(event) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+  button.onclick = () => input.click();
+  button.ondragover = takeOver;
+  button.ondrop = (event) => {
+    takeOver(event);
+    onChosen(event.dataTransfer.files[0]);
+  };
+  return input;
+}
+
+function saveFile(name, bytes) {
+  const url = URL.createObjectURL(new Blob([bytes]));
+  const link = document.createElement("a");
+  link.href = url;
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(url), DOWNLOAD_URL_LIFE_MS);
+}
 
 function render({ model, el }) {
-  const id = Math.random().toString(36).slice(2);
-  const send = (message, buffers) => model.send({ ...message, view: id }, undefined, buffers);
-  const button = Object.assign(document.createElement("button"), {
-    className: "jupyter-widgets jupyter-button widget-button",
-    textContent: model.get("text"),
-  });
-  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  const viewId = Math.random().toString(36).slice(2); // all the views of a widget get each message
+  const send = (message, buffers) => model.send({ ...message, view: viewId }, undefined, buffers);
   let file;
+
+  const button = document.createElement("button");
+  button.className = "jupyter-widgets jupyter-button widget-button";
+  button.textContent = model.get("text");
   el.classList.add("emgkit-transfer");
   el.append(button);
+  if (model.get("uploads")) el.append(makeFileInput(button, offer));
+  else button.onclick = () => send({ kind: "want" });
 
   function offer(chosen) {
     file = chosen;
     if (file) send({ kind: "offer", name: file.name, size: file.size });
   }
-  if (model.get("uploads")) {
-    el.append(input);
-    button.onclick = () => input.click();
-    input.onchange = () => { offer(input.files[0]); input.value = ""; };
-    button.ondragover = (event) => { event.preventDefault(); event.stopPropagation(); };
-    button.ondrop = (event) => { event.preventDefault(); event.stopPropagation(); offer(event.dataTransfer.files[0]); };
-  } else {
-    button.onclick = () => send({ kind: "want" });
+
+  async function sendPiece(offset) {
+    const percent = Math.round((100 * offset) / file.size);
+    button.textContent = `Uploading, ${percent}%`;
+    button.disabled = true;
+    try {
+      const piece = await file.slice(offset, offset + PIECE_BYTES).arrayBuffer();
+      send({ kind: "piece" }, [piece]);
+    } catch {
+      send({ kind: "piece" }, [new ArrayBuffer(0)]); // the kernel reports an empty piece as an unreadable file
+    }
   }
 
   async function receive(message, buffers) {
-    if (message.view !== id) return;
+    if (message.view !== viewId) return;
     if (message.kind === "next") {
-      button.textContent = `Uploading, ${Math.round((100 * message.offset) / file.size)}%`;
-      button.disabled = true;
-      try {
-        send({ kind: "piece" }, [await file.slice(message.offset, message.offset + PIECE).arrayBuffer()]);
-      } catch {
-        send({ kind: "piece" }, [new ArrayBuffer(0)]); // the kernel reports it
-      }
+      await sendPiece(message.offset);
     } else if (message.kind === "done") {
       button.textContent = model.get("text");
       button.disabled = false;
     } else if (message.kind === "file") {
-      const href = URL.createObjectURL(new Blob([buffers[0]]));
-      Object.assign(document.createElement("a"), { href, download: message.name }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60000);
+      saveFile(message.name, buffers[0]);
     }
   }
+
   model.on("msg:custom", receive);
   return () => model.off("msg:custom", receive);
 }
