@@ -71,7 +71,8 @@ class FunctionExercise:
                 return None if key in (RIGHT, ALSO_RIGHT) else key
 
         right = [_as_array(result[RIGHT]) for result in results]
-        first_wrong = list(map(_agree, returned, right)).index(False)
+        is_right = list(map(_agree, returned, right))
+        first_wrong = is_right.index(False)
         return (
             f"For {_as_code(*cases[first_wrong])}, your function gives {_as_code(returned[first_wrong])}; "
             f"it should give {_as_code(right[first_wrong])}."

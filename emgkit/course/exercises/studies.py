@@ -69,14 +69,13 @@ def _split_case_hint(split: Any, count: int, gap: int) -> str | None:
 
 
 def _call_split(split: Any, count: int, gap: int) -> Any:
+    """The student may have taken the first argument for the windows themselves, so that is tried too."""
     try:
         return call_answer(split, [count, gap])
-    except AnswerError:
-        with suppress(
-            AnswerError
-        ):  # the student may have taken the first argument for the windows themselves
+    except AnswerError as first_error:
+        with suppress(AnswerError):
             return call_answer(split, [np.arange(count), gap])
-        raise
+        raise first_error
 
 
 def _window_numbers(part: Any, count: int) -> list[float]:
