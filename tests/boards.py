@@ -17,9 +17,17 @@ import tty
 
 import numpy as np
 
+FULL_OUTPUT_BYTES = 4096  # with this much unsent, the board waits for the port
+MAX_SAMPLES_AT_ONCE = 50_000
+CHORDS_NAMES = {250: "UNO-R3", 500: "UNO-R4"}  # by sampling rate
+
+
+# Each encoder takes one sample of every channel, and the sample's number.
+
 
 def line(row, n=0):
-    return (",".join(str(int(v) if float(v).is_integer() else v) for v in row) + "\r\n").encode()
+    numbers = [int(value) if float(value).is_integer() else value for value in row]
+    return (",".join(map(str, numbers)) + "\r\n").encode()
 
 
 def spikerbox_frame(row, n=0):
@@ -47,19 +55,35 @@ def counts(emg):
 class FakeBoard:
     """Starts from its first sample each time that `port` is opened, as a board that resets does.
 
-    samples: a value, or a row of channels, for each sample. Whole numbers, except for "lines".
-    fs, speed: it sends `fs * speed` samples a second. It waits for a full port, and so drops none.
-    loop: whether to start again after the last sample, or to fall silent.
-    name: its answer to WHORU or b:;. A Chords board is by default one of those that have this `fs`, if any has.
-        A SpikerBox "MSBPCDC" waits for start:;, and a "MUSCLESS" sends one channel until it is asked for more.
-    banner: the bytes that it starts with. `boot_s`: how long it is deaf and silent before them.
-    stale: bytes that were left in the adapter from before the reset.
-    baud: if given, a standard rate. At any other it understands nothing, and sends noise.
-    burst_s: how long it saves up samples.
-    skip: the numbers, from 0, of samples that are lost on the way.
-
     `sent` counts the samples since the last opening, `commands` lists those understood, and `is_open` says
     whether anyone holds the port. Set `silent` to stop it sending.
+
+    Parameters
+    ----------
+    samples : array_like
+        A value, or a row of channels, for each sample. Whole numbers, except for "lines".
+    protocol : str
+        One of `ENCODERS`.
+    fs, speed : float
+        It sends ``fs * speed`` samples a second. It waits for a full port, and so drops none.
+    loop : bool
+        Whether to start again after the last sample, or to fall silent.
+    name : str, optional
+        Its answer to ``WHORU`` or ``b:;``. A Chords board is by default one of those that have this `fs`, if any
+        has. A SpikerBox "MSBPCDC" waits for ``start:;``, and a "MUSCLESS" sends one channel until it is asked
+        for more.
+    banner : bytes, optional
+        What it starts with.
+    boot_s : float
+        How long it is deaf and silent before that.
+    stale : bytes
+        What was left in the adapter from before the reset.
+    baud : int, optional
+        A standard rate. At any other it understands nothing, and sends noise.
+    burst_s : float
+        How long it saves up samples.
+    skip : sequence of int
+        The numbers, from 0, of samples that are lost on the way.
     """
 
     def __init__(
@@ -79,13 +103,32 @@ class FakeBoard:
         skip=(),
     ):
         self.samples = np.asarray(samples, float).reshape(len(samples), -1)
-        self.protocol, self.fs, self.speed, self.loop = protocol, fs, speed, loop
-        chords_name = {250: "UNO-R3", 500: "UNO-R4"}.get(fs, "HOME-MADE")
-        self.name = name or (chords_name if protocol == "chords" else "HUMANSB")
-        self.banner = b"Fake board ready\r\n" if banner is None and protocol == "lines" else banner or b""
-        self.boot_s, self.stale, self.baud, self.burst_s, self.skip = boot_s, stale, baud, burst_s, set(skip)
-        self.sent, self.commands, self.is_open, self.silent = 0, [], False, False
+        self.protocol = protocol
+        self.fs = fs
+        self.speed = speed
+        self.loop = loop
+        default_name = CHORDS_NAMES.get(fs, "HOME-MADE") if protocol == "chords" else "HUMANSB"
+        self.name = name or default_name
+        default_banner = b"Fake board ready\r\n" if protocol == "lines" else b""
+        self.banner = default_banner if banner is None else banner
+        self.boot_s = boot_s
+        self.stale = stale
+        self.baud = baud
+        self.burst_s = burst_s
+        self.skip = set(skip)
 
+        self.sent = 0
+        self.commands = []
+        self.is_open = False
+        self.silent = False
+        self._output = b""
+
+        self._open_terminal()
+        self._unplugged = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="fake board", daemon=True)
+        self._thread.start()
+
+    def _open_terminal(self):
         self._master, slave = os.openpty()
         self.port = os.ttyname(slave)
         tty.setraw(slave)
@@ -93,9 +136,6 @@ class FakeBoard:
         os.set_blocking(self._master, False)
         # Packet mode reports the flush with which pyserial ends its opening. Sending sooner would be a race.
         fcntl.ioctl(self._master, termios.TIOCPKT, struct.pack("i", 1))
-        self._out, self._unplugged = b"", threading.Event()
-        self._thread = threading.Thread(target=self._run, name="fake board", daemon=True)
-        self._thread.start()
 
     def __enter__(self):
         return self
@@ -112,13 +152,13 @@ class FakeBoard:
         slave = os.open(self.port, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
         until = time.monotonic() + 2
         while self.is_open and time.monotonic() < until:
-            self._listen()
-            self._write()
-            if not (self._out or select.select([slave], [], [], 0)[0]):
+            self._read_commands()
+            self._flush()
+            if not (self._output or select.select([slave], [], [], 0)[0]):
                 break
             os.close(slave)  # so that a reader's leaving shows
             time.sleep(0.005)
-            self._listen()
+            self._read_commands()
             slave = os.open(self.port, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
         os.close(slave)
         os.close(self._master)
@@ -126,15 +166,19 @@ class FakeBoard:
 
     def _run(self):
         while not self._unplugged.wait(self.burst_s if self.is_open else 0.002):
-            self._listen()
-            if self.is_open and time.monotonic() >= self._awake:
-                self._say(self._banner)
-                self._banner = b""
-                if self._began is not None and not self.silent and len(self._out) < 4096:
-                    self._sample()
-            self._write()
+            self._read_commands()
+            if self.is_open and time.monotonic() >= self._boots_at:
+                self._send(self._unsent_banner)
+                self._unsent_banner = b""
+                if (
+                    self._streaming_since is not None
+                    and not self.silent
+                    and len(self._output) < FULL_OUTPUT_BYTES
+                ):
+                    self._send_due_samples()
+            self._flush()
 
-    def _listen(self):
+    def _read_commands(self):
         while True:
             try:
                 packet = os.read(self._master, 4096)
@@ -143,57 +187,69 @@ class FakeBoard:
             except OSError:  # nobody holds the other end
                 packet = b""
             if not packet:
-                self.is_open, self._out = False, b""
+                self.is_open = False
+                self._output = b""
                 return
             if packet[0] & termios.TIOCPKT_FLUSHREAD:
                 self._reset()
-            elif self.is_open and packet[0] == 0 and time.monotonic() >= self._awake and self._in_tune():
+            elif (
+                self.is_open
+                and packet[0] == 0
+                and time.monotonic() >= self._boots_at
+                and self._baud_matches()
+            ):
                 self._obey(packet[1:])
 
     def _reset(self):
-        self.sent, self._out, self._heard, self._banner = 0, self.stale, b"", self.banner
-        self._awake = time.monotonic() + self.boot_s
-        self._began = None if self.protocol == "chords" or self.name == "MSBPCDC" else self._awake
-        self._width = 1 if self.name == "MUSCLESS" else None
+        self.sent = 0
+        self._output = self.stale
+        self._unfinished_command = b""
+        self._unsent_banner = self.banner
+        self._boots_at = time.monotonic() + self.boot_s
+        waits_for_command = self.protocol == "chords" or self.name == "MSBPCDC"
+        self._streaming_since = None if waits_for_command else self._boots_at
+        self._channel_count = 1 if self.name == "MUSCLESS" else None
         self.is_open = True
 
     def _obey(self, data):
         if self.name == "UNO-R4":
-            self._began = None  # any byte stops it
-        *commands, self._heard = re.split(rb"[\n;]", self._heard + data)
+            self._streaming_since = None  # any byte stops it
+        *commands, self._unfinished_command = re.split(rb"[\n;]", self._unfinished_command + data)
         for command in (command.strip().decode("latin-1") for command in commands):
             self.commands.append(command)
             match self.protocol, command:
-                case ("chords", "START") | ("spikerbox", "start:") if self._began is None:
-                    self._began = time.monotonic() - self.sent / (self.fs * self.speed)
+                case ("chords", "START") | ("spikerbox", "start:") if self._streaming_since is None:
+                    self._streaming_since = time.monotonic() - self.sent / (self.fs * self.speed)
                 case ("chords", "STOP") | ("spikerbox", "h:"):
-                    self._began = None
+                    self._streaming_since = None
                 case "chords", "WHORU":
-                    self._say(f"{self.name}\r\n".encode())
+                    self._send(f"{self.name}\r\n".encode())
                 case "chords", "STATUS":
-                    self._say(b"STOPPED\r\n" if self._began is None else b"RUNNING\r\n")
+                    self._send(b"STOPPED\r\n" if self._streaming_since is None else b"RUNNING\r\n")
                 case "spikerbox", "b:":
-                    self._say(spikerbox_message(f"HWT:{self.name};".encode()))
-                case "spikerbox", _ if self._width and command.startswith("c:"):
-                    self._width = int(command[2:])
+                    self._send(spikerbox_message(f"HWT:{self.name};".encode()))
+                case "spikerbox", _ if self._channel_count and command.startswith("c:"):
+                    self._channel_count = int(command[2:])
 
-    def _sample(self):
-        size, encode = len(self.samples), ENCODERS[self.protocol]
-        due = min(int((time.monotonic() - self._began) * self.fs * self.speed), self.sent + 50_000)
+    def _send_due_samples(self):
+        size = len(self.samples)
+        due = int((time.monotonic() - self._streaming_since) * self.fs * self.speed)
+        due = min(due, self.sent + MAX_SAMPLES_AT_ONCE)
         numbers = range(self.sent, due if self.loop else min(due, size))
-        rows = self.samples[np.array(numbers, int) % size, : self._width].tolist()
-        self._say(
-            b"".join(encode(row, n) for n, row in zip(numbers, rows, strict=True) if n not in self.skip)
-        )
+        rows = self.samples[np.array(numbers, int) % size, : self._channel_count].tolist()
+
+        encode = ENCODERS[self.protocol]
+        frames = [encode(row, n) for n, row in zip(numbers, rows, strict=True) if n not in self.skip]
+        self._send(b"".join(frames))
         self.sent += len(numbers)
 
-    def _in_tune(self):
+    def _baud_matches(self):
         return not self.baud or termios.tcgetattr(self._master)[4] == getattr(termios, f"B{self.baud}")
 
-    def _say(self, data):
-        self._out += data if self._in_tune() else np.random.default_rng(self.sent).bytes(len(data))
+    def _send(self, data):
+        self._output += data if self._baud_matches() else np.random.default_rng(self.sent).bytes(len(data))
 
-    def _write(self):
+    def _flush(self):
         with contextlib.suppress(OSError):  # the port is full, or was closed just now
-            while self._out:
-                self._out = self._out[os.write(self._master, self._out) :]
+            while self._output:
+                self._output = self._output[os.write(self._master, self._output) :]

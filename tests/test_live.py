@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,34 +13,41 @@ from scipy import signal
 from sklearn.linear_model import Ridge
 
 import emgkit as ek
-from emgkit.dashboards.live_arm import Live, screen
-from emgkit.live import calibration as _calibration
-from emgkit.live import tape as _tape
-from emgkit.live.causal import Follower, Reference
-from emgkit.live.faults import faults
+from emgkit.dashboards.live_arm import screen
+from emgkit.dashboards.live_arm.page import Live
+from emgkit.dashboards.live_arm.recorder import recording_csv
+from emgkit.live import buffers
+from emgkit.live.calibration import Calibration, fit_model
+from emgkit.live.causal import CausalEstimator
+from emgkit.live.faults import find_faults
+from emgkit.live.frame import make_frame
 from emgkit.live.monitor import Monitor
+from emgkit.live.scaling import measure_stretch
 from emgkit.live.source import Source
 from emgkit.settings import Settings
 
 
-class Fed(Source):
+class FakeSource(Source):
     """A device that sends what it is given, at once. An error in the list is raised."""
 
     def __init__(self, fs, *chunks):
         super().__init__()
-        self.fs, self.chunks = fs, list(chunks)
+        self.fs = fs
+        self.chunks = list(chunks)
 
     def _receive(self):
         if not self.chunks:
             threading.Event().wait(0.005)
             return np.empty(0)
-        if isinstance(chunk := self.chunks.pop(0), BaseException):
+        chunk = self.chunks.pop(0)
+        if isinstance(chunk, BaseException):
             raise chunk
         return np.asarray(chunk, float)
 
 
-def feed(monitor, emg, seconds=0.25):
-    for chunk in np.array_split(emg, max(1, round(emg.size / monitor.fs / seconds))):
+def feed(monitor, emg, chunk_s=0.25):
+    chunk_count = max(1, round(emg.size / monitor.fs / chunk_s))
+    for chunk in np.array_split(emg, chunk_count):
         monitor.push(chunk)
 
 
@@ -47,18 +55,30 @@ def live_threads():
     return [thread.name for thread in threading.enumerate() if thread.name.startswith("emgkit-live")]
 
 
+def as_envelope(rec, fs):
+    factor = round(rec.fs / fs)
+    amplitude = ek.envelope(rec.emg, rec.fs)[::factor]
+    counts = np.round(30 + 4 * amplitude)
+    return rec.replace(emg=counts, angle=rec.angle[::factor], fs=rec.fs / factor, envelope=None)
+
+
+# Sources
+
+
 def test_a_replay_gives_the_recording_in_order_and_no_sooner_than_its_clock(rec, monkeypatch):
     clock = iter(np.arange(0, 100, 0.0371))
-    monkeypatch.setattr(
-        "emgkit.live.replay_source.time", type("Clock", (), {"monotonic": lambda: next(clock), "sleep": id})
-    )
-    with ek.live.replay(part := rec.crop(3, 4), loop=True) as source:
-        first, second = source.record(0.3), source.record(1.2)
-    assert next(clock) == pytest.approx(1.5, abs=0.08) and second.simulated
-    for name in ("emg", "angle"):
-        np.testing.assert_equal(
-            np.append(getattr(first, name), getattr(second, name)), np.resize(getattr(part, name), 1500)
-        )
+    fake_time = SimpleNamespace(monotonic=lambda: next(clock), sleep=lambda seconds: None)
+    monkeypatch.setattr("emgkit.live.replay_source.time", fake_time)
+    part = rec.crop(3, 4)
+
+    with ek.live.replay(part, loop=True) as source:
+        first = source.record(0.3)
+        second = source.record(1.2)
+    assert next(clock) == pytest.approx(1.5, abs=0.08)
+    assert second.simulated
+    np.testing.assert_equal(np.append(first.emg, second.emg), np.resize(part.emg, 1500))
+    np.testing.assert_equal(np.append(first.angle, second.angle), np.resize(part.angle, 1500))
+
     with ek.live.replay(part) as source:
         np.testing.assert_equal(np.concatenate(list(source)), part.emg)
     with pytest.raises(ek.EmgError, match="`with` block"):
@@ -67,95 +87,104 @@ def test_a_replay_gives_the_recording_in_order_and_no_sooner_than_its_clock(rec,
 
 @pytest.mark.parametrize("error", [ek.EmgError("Unplugged."), EOFError(), KeyboardInterrupt()])
 def test_what_was_recorded_before_a_failure_is_kept(error):
-    with Fed(10, [1, 2], [3], error) as source, pytest.warns(ek.EmgWarning, match="Only 0.3 of 5 s"):
+    with FakeSource(10, [1, 2], [3], error) as source, pytest.warns(ek.EmgWarning, match="Only 0.3 of 5 s"):
         assert source.record(5).emg.tolist() == [1, 2, 3]
 
 
-def test_the_follower_equals_a_plain_computation(rec):
+# The causal estimator and the monitor
+
+
+def test_the_causal_estimator_equals_a_plain_computation(rec):
     x = signal.sosfilt(signal.butter(4, 20, "highpass", fs=1000, output="sos"), rec.emg - rec.emg[0])
     level = 0.5 * np.sqrt(np.mean(x[:8000] ** 2))
     myop = np.array([np.mean(np.abs(x[end - 200 : end]) >= level) for end in range(200, x.size + 1, 40)])
     smoothed = myop[0] + signal.lfilter(*signal.butter(2, 0.5, fs=25), myop - myop[0])
-    low, high = smoothed[:196].min(), smoothed[:196].max()
-    ends, angles = Follower(Reference(rec.crop(0, 8)), Settings("MYOP")).push(rec.emg)
+    in_first_8_s = smoothed[:196]
+    shares = (smoothed - in_first_8_s.min()) / np.ptp(in_first_8_s)
+
+    ends, angles = CausalEstimator(measure_stretch(rec.crop(0, 8)), Settings("MYOP")).push(rec.emg)
     assert ends.tolist() == list(range(199, x.size, 40))
-    assert angles == pytest.approx(140 * np.clip((smoothed - low) / (high - low), 0, 1), abs=1e-6)
-
-
-def as_envelope(rec, fs):
-    every = round(rec.fs / fs)
-    level = ek.envelope(rec.emg, rec.fs)[::every]
-    return rec.replace(
-        emg=np.round(30 + 4 * level), angle=rec.angle[::every], fs=rec.fs / every, envelope=None
-    )
+    assert angles == pytest.approx(140 * np.clip(shares, 0, 1), abs=1e-6)
 
 
 @pytest.mark.parametrize("feature", ["Auto", "MAV", "WAMP"])
 @pytest.mark.parametrize("fs", [10, 200, 1000, 44_100])
 def test_any_chunks_give_the_same_angles_which_follow_the_arm(feature, fs):
-    made = ek.simulate(period_s=4, cycles=4, fs=max(fs, 200), hum_uv=60 * (fs > 200), seed=fs)
-    rec = as_envelope(made, fs) if fs < 200 else made.replace(emg=made.emg + 512, envelope=None)
-    reference, emg = Reference(rec.crop(0, 8)), np.where(np.arange(rec.emg.size) == 9 * fs, np.nan, rec.emg)
-    assert (reference.usable, reference.envelope, reference.notch_hz) == (
-        True,
-        fs < 200,
-        50 if fs > 200 else None,
-    )
-    if fs < 200 and feature == "WAMP":
+    envelope = fs < 200
+    has_hum = fs > 200
+    made = ek.simulate(period_s=4, cycles=4, fs=max(fs, 200), hum_uv=60 if has_hum else 0, seed=fs)
+    rec = as_envelope(made, fs) if envelope else made.replace(emg=made.emg + 512, envelope=None)
+    emg = rec.emg.copy()
+    emg[9 * fs] = np.nan
+
+    stretch = measure_stretch(rec.crop(0, 8))
+    assert stretch.shows_effort
+    assert stretch.envelope == envelope
+    assert stretch.notch_hz == (50 if has_hum else None)
+    if envelope and feature == "WAMP":
         with pytest.raises(ek.EmgError, match="envelope"):
-            Follower(reference, Settings(feature))
+            CausalEstimator(stretch, Settings(feature))
         return
-    ends, angles = Follower(reference, Settings(feature)).push(emg)
-    follower, cuts = (
-        Follower(reference, Settings(feature)),
-        np.random.default_rng(0).integers(0, emg.size, 60),
-    )
-    np.testing.assert_allclose(
-        np.hstack([follower.push(c) for c in np.split(emg, np.sort(cuts))]), [ends, angles], atol=1e-6
-    )
+
+    ends, angles = CausalEstimator(stretch, Settings(feature)).push(emg)
+    estimator = CausalEstimator(stretch, Settings(feature))
+    cuts = np.sort(np.random.default_rng(0).integers(0, emg.size, 60))
+    in_chunks = np.hstack([estimator.push(chunk) for chunk in np.split(emg, cuts)])
+    np.testing.assert_allclose(in_chunks, [ends, angles], atol=1e-6)
     assert ek.score(rec.angle[ends.astype(int)], angles)["pcc"] > 0.6
 
 
 def test_a_count_that_runs_backwards_is_pointed_out():
-    noisy = ek.simulate(period_s=4, cycles=2, noise_uv=8, spectral_shift=0)
-    assert "highest at rest" in Follower(Reference(noisy), Settings("SSC", threshold=0)).caution
-    assert Follower(Reference(noisy), Settings("MAV")).caution is None
+    stretch = measure_stretch(ek.simulate(period_s=4, cycles=2, noise_uv=8, spectral_shift=0))
+    assert "highest at rest" in CausalEstimator(stretch, Settings("SSC", threshold=0)).warning
+    assert CausalEstimator(stretch, Settings("MAV")).warning is None
 
 
 @pytest.mark.parametrize("fs", [20, 1000])
 def test_rest_alone_moves_no_arm_until_an_effort_comes(fs, rec):
+    monitor = Monitor(FakeSource(fs), Settings("Auto"))
     rest = 300 + np.random.default_rng(0).normal(0, 2, 14 * fs).round()
-    feed(monitor := Monitor(Fed(fs), Settings("Auto")), rest)
-    facts, curves = monitor.frame()
-    assert "look alike" in facts["prompt"] and not curves[3].size
-    feed(monitor, 300 + (rec.emg if fs > 20 else as_envelope(rec, fs).emg - 30)[: 4 * fs])
-    facts, curves = monitor.frame()
-    assert facts["prompt"] == "" and curves[3].max() == pytest.approx(140, abs=1)
+    feed(monitor, rest)
+    frame = make_frame(monitor)
+    assert "look alike" in frame.info["prompt"]
+    assert not frame.estimate.values.size
+
+    effort = rec.emg if fs > 20 else as_envelope(rec, fs).emg - 30
+    feed(monitor, 300 + effort[: 4 * fs])
+    frame = make_frame(monitor)
+    assert frame.info["prompt"] == ""
+    assert frame.estimate.values.max() == pytest.approx(140, abs=1)
 
 
 def test_a_replays_estimate_never_sees_its_angle(rec):
-    monitors = [
-        Monitor(ek.live.replay(each), Settings("Auto"))
-        for each in (rec, rec.replace(angle=rec.angle[::-1] / 2))
-    ]
-    for monitor in monitors:
-        feed(monitor, rec.emg)
-    (_, one), (_, other) = (monitor.frame() for monitor in monitors)
-    assert one[3].tolist() == other[3].tolist() != [] and one[5][-1] == rec.angle[-1]
+    def last_frame(replayed):
+        monitor = Monitor(ek.live.replay(replayed), Settings("Auto"))
+        feed(monitor, replayed.emg)
+        return make_frame(monitor)
+
+    frame = last_frame(rec)
+    with_wrong_angle = last_frame(rec.replace(angle=rec.angle[::-1] / 2))
+    assert frame.estimate.values.size
+    assert frame.estimate.values.tolist() == with_wrong_angle.estimate.values.tolist()
+    assert frame.target.values[-1] == rec.angle[-1]
 
 
 def test_the_quality_check_names_what_can_be_fixed_now(rec):
     part = rec.crop(0, 3)
+    assert find_faults(part) == {}
+    assert list(find_faults(part.replace(emg=0 * part.emg))) == ["loose lead"]
+
     spoilt = {
         "mains hum": part.emg + 80 * np.sin(120 * np.pi * part.time),
         "clipping": np.clip(part.emg, -60, 60),
         "loose lead": np.where(part.time > 2, 1023, part.emg),
         "lost samples": np.where(part.time == 1, np.nan, part.emg),
     }
-    assert faults(part) == {} and list(faults(part.replace(emg=0 * part.emg))) == ["loose lead"]
-    assert {kind: list(faults(part.replace(emg=emg))) for kind, emg in spoilt.items()} == {
-        kind: [kind] for kind in spoilt
-    }
+    for fault, emg in spoilt.items():
+        assert list(find_faults(part.replace(emg=emg))) == [fault]
+
+
+# Calibration
 
 
 def following(cue, fs, seconds):
@@ -167,28 +196,50 @@ def following(cue, fs, seconds):
 @pytest.mark.slow
 @pytest.mark.parametrize("fs", [10, 19.7, 200, 10_000])
 def test_a_cue_calibrates_any_device_and_a_different_one_scores_it(fs):
-    monitor = Monitor(Fed(fs), Settings("Auto"))
-    monitor.calibrate()
-    run = monitor.calibration
-    assert run.learn.stop / fs <= 30 and run.test.start > run.learn.stop
-    first, second = (run.cue(np.array(part, float))[: len(run.test)] for part in (run.learn, run.test))
-    assert abs(np.corrcoef(first, second)[0, 1]) < 0.6
-    emg = following(run.cue, fs, 47)
+    monitor = Monitor(FakeSource(fs), Settings("Auto"))
+    monitor.start_calibration()
+    calibration = monitor.calibration
+    assert calibration.training.stop / fs <= 30
+    assert calibration.test.start > calibration.training.stop
+    test_cue = calibration.cue(calibration.test)
+    training_cue = calibration.cue(calibration.training)[: test_cue.size]
+    assert abs(np.corrcoef(training_cue, test_cue)[0, 1]) < 0.6
+
+    emg = following(calibration.cue, fs, 47)
+    cue = calibration.cue(np.arange(emg.size))
     if fs < 200:
-        emg = np.round(30 + run.cue(np.arange(emg.size)) * np.random.default_rng(0).normal(3, 0.3, emg.size))
-    feed(monitor, emg[: run.test.start])
-    facts, curves = monitor.frame()
-    assert (
-        facts["other"] == "cue" and not curves[3].size
-    )  # the estimate is hidden from someone who is being tested
-    run.model.result(60)
-    feed(monitor, emg[run.test.start :])
-    verdict = monitor.notes["calibration"]
-    assert "Against the second cue, not a measured angle" in verdict and monitor.frame()[1][3].size
-    tested = ek.Recording(emg, fs, run.cue(np.arange(emg.size)), envelope=fs < 200).crop(run.learn.start / fs)
-    est = monitor.model.predict(tested).to_frame().query("28 <= time < 43")
-    rmse = ek.score(est.measured, est.angle)["rmse"]
-    assert rmse < 20 and f"RMSE {rmse:.0f}°" in verdict
+        emg = np.round(30 + cue * np.random.default_rng(0).normal(3, 0.3, emg.size))
+    feed(monitor, emg[: calibration.test.start])
+    frame = make_frame(monitor)
+    assert frame.info["target"] == "cue"
+    assert not frame.estimate.values.size  # the estimate is hidden from someone who is being tested
+
+    calibration.fitting.result(60)
+    feed(monitor, emg[calibration.test.start :])
+    message = monitor.messages["calibration"]
+    assert "Against the second cue, not a measured angle" in message
+    assert make_frame(monitor).estimate.values.size
+
+    tested = ek.Recording(emg, fs, cue, envelope=fs < 200).crop(calibration.training.start / fs)
+    table = monitor.model.predict(tested).to_frame().query("28 <= time < 43")
+    rmse = ek.score(table.measured, table.angle)["rmse"]
+    assert rmse < 20
+    assert f"RMSE {rmse:.0f}°" in message
+
+
+@pytest.mark.slow
+def test_a_model_that_does_not_follow_the_cue_is_not_used():
+    monitor = Monitor(FakeSource(1000), Settings("Auto"))
+    monitor.start_calibration()
+    calibration = monitor.calibration
+    feed(monitor, following(calibration.cue, 1000, 47)[: calibration.test.start])
+    calibration.fitting.result(60)
+
+    against_the_cue = following(lambda numbers: 140 - calibration.cue(numbers), 1000, 47)
+    feed(monitor, against_the_cue[calibration.test.start :])
+    assert "failed" in monitor.messages["calibration"]
+    assert monitor.model is None
+    assert not monitor.use_model
 
 
 def test_a_calibration_that_cannot_work_says_why(rec):
@@ -197,24 +248,33 @@ def test_a_calibration_that_cannot_work_says_why(rec):
         (1000, np.sin(np.arange(30_000.0) ** 2), "hardly changed"),
     ):
         with pytest.raises(ek.EmgError, match=words):
-            _calibration.fitted(ek.Recording(emg, fs, np.arange(emg.size), envelope=False))
+            fit_model(ek.Recording(emg, fs, np.arange(emg.size), envelope=False))
     with pytest.raises(ek.EmgError, match="measured angle"):
-        Monitor(ek.live.replay(rec.replace(angle=None)), Settings("Auto")).calibrate()
+        Monitor(ek.live.replay(rec.replace(angle=None)), Settings("Auto")).start_calibration()
 
 
 @pytest.mark.parametrize("seconds", [15, 27, 80])
 def test_a_replay_is_never_scored_on_what_it_was_trained_on(seconds):
     replayed = ek.Recording(np.zeros(seconds * 100), 100, np.zeros(seconds * 100))
-    run = _calibration.Calibration(777, 100, (0, 140), replayed)
-    learned, tested = ({n % replayed.emg.size for n in part} for part in (run.learn, run.test))
-    assert not learned & tested and len(tested) >= 500
+    calibration = Calibration(777, 100, (0, 140), replayed)
+    trained = {number % replayed.emg.size for number in calibration.training}
+    tested = {number % replayed.emg.size for number in calibration.test}
+    assert not trained & tested
+    assert len(tested) >= 500
 
 
-def test_the_ring_keeps_exactly_the_latest_samples():
-    ring, rng, everything = _tape.Ring(50), np.random.default_rng(0), np.empty(0)
-    for size in rng.integers(0, 70, 200):
-        ring.add(chunk := rng.normal(size=size))
-        everything, first = np.append(everything, chunk), int(rng.integers(0, ring.count + 1))
+# Keeping and saving samples
+
+
+def test_the_ring_buffer_keeps_exactly_the_latest_samples():
+    ring = buffers.RingBuffer(50)
+    rng = np.random.default_rng(0)
+    everything = np.empty(0)
+    for length in rng.integers(0, 70, 200):
+        chunk = rng.normal(size=length)
+        ring.add(chunk)
+        everything = np.append(everything, chunk)
+        first = int(rng.integers(0, ring.count + 1))
         assert ring.since(first).tolist() == everything[max(first, everything.size - 50) :].tolist()
 
 
@@ -229,30 +289,35 @@ def test_the_ring_keeps_exactly_the_latest_samples():
     ],
 )
 def test_the_csv_opens_with_no_options_and_the_same_samples(fs, unit, scale, envelope, rec, tmp_path):
-    emg = (
-        (rec.emg * scale).astype("f4").astype(float)
-        if scale
-        else np.round(np.abs(rec.emg) if envelope else rec.emg + 512)
-    )
+    if scale:
+        emg = (rec.emg * scale).astype("f4").astype(float)
+    else:
+        emg = np.round(np.abs(rec.emg) if envelope else rec.emg + 512)
     emg[700:720] = np.nan
     saved = ek.Recording(emg, fs, rec.angle if scale == 1 else None, unit, envelope=envelope)
-    (path := tmp_path / "live.csv").write_bytes(_tape.recording_csv(saved).encode())
+    path = tmp_path / "live.csv"
+    path.write_bytes(recording_csv(saved).encode())
+
     read = ek.read(path)
     np.testing.assert_allclose(read.emg, emg, rtol=1e-12)
-    assert read.fs == pytest.approx(fs, rel=1e-6) and (read.angle is None) == (saved.angle is None)
+    assert read.fs == pytest.approx(fs, rel=1e-6)
+    assert (read.angle is None) == (saved.angle is None)
     assert read.unit == unit or unit.startswith("=")
 
 
+# The page
+
+
 @pytest.fixture
-def board(rec, monkeypatch):
+def ui(rec, monkeypatch):
     monkeypatch.setattr(Live, "_newest", None)  # or it would take over the last test's recording
-    ui = ek.dashboards.live(rec)
-    yield ui
-    ui.close()
+    page = ek.dashboards.live(rec)
+    yield page
+    page.close()
     wait(lambda: not live_threads())
 
 
-def started(ui, source):
+def start(ui, source):
     ui._start(source)
     wait(lambda: ui._monitor is not None and ui._monitor.source is source)
     with ui._lock:
@@ -260,107 +325,105 @@ def started(ui, source):
     return source
 
 
-def test_a_failing_device_ends_the_threads_and_keeps_the_recording(board):
-    source = started(board, Fed(100))
-    board._record()
+def test_a_failing_device_ends_the_threads_and_keeps_the_recording(ui):
+    source = start(ui, FakeSource(100))
+    ui._toggle_recording()
     source.chunks += [[1, 2], [np.nan, 4], ek.EmgError("<b>Unplugged.")]
     wait(lambda: not live_threads())
-    np.testing.assert_equal(board.recording.emg, [1, 2, np.nan, 4])
-    assert "&lt;b&gt;Unplugged. What was recorded is kept." in board._status.value and not source._is_open
+    np.testing.assert_equal(ui.recording.emg, [1, 2, np.nan, 4])
+    assert "&lt;b&gt;Unplugged. What was recorded is kept." in ui._status.value
+    assert not source._is_open
 
-    started(board, Fed(100))
-    board._record()
-    assert "not been downloaded" in board._status.value and board._monitor.tape is None
-    started(board, Fed(100))
-    board._record()
-    assert board._monitor.tape is None  # each run warns afresh
-    board._record()
-    assert board._monitor.tape is not None
+    start(ui, FakeSource(100))
+    ui._toggle_recording()
+    assert "not been downloaded" in ui._status.value
+    assert ui._monitor.recorded is None
+    start(ui, FakeSource(100))
+    ui._toggle_recording()
+    assert ui._monitor.recorded is None  # each run warns afresh
+    ui._toggle_recording()
+    assert ui._monitor.recorded is not None
 
 
-def test_a_recording_outlives_its_dashboard_until_it_is_downloaded(board, rec):
-    source = started(board, Fed(100))
-    board._record()
+def test_a_recording_outlives_its_dashboard_until_it_is_downloaded(ui, rec):
+    source = start(ui, FakeSource(100))
+    ui._toggle_recording()
     source.chunks.append([1, 2, 3])
-    wait(lambda: board._monitor.ring.count)
-    again = ek.dashboards.live(rec)
-    assert again._recorder.file(again._taken())[1].split() == ["time", "(s),EMG", "0.0,1", "0.01,2", "0.02,3"]
+    wait(lambda: ui._monitor.count)
+
+    _, text = ek.dashboards.live(rec)._download()
+    assert text.split() == ["time", "(s),EMG", "0.0,1", "0.01,2", "0.02,3"]
     assert ek.dashboards.live(rec).recording is None
 
 
-def test_the_last_minute_survives_a_failed_start_and_opens_in_the_explorer(board, rec):
+def test_the_last_minute_survives_a_failed_start_and_opens_in_the_explorer(ui, rec):
     slow = as_envelope(rec, 10)
-    started(board, Fed(10, slow.emg, ek.EmgError("Unplugged.")))
+    start(ui, FakeSource(10, slow.emg, ek.EmgError("Unplugged.")))
     wait(lambda: not live_threads())
-    board._start(ek.live.serial("no such port"))
-    wait(lambda: "no port" in board._status.value)
-    board._controls[1].value = 40
-    board._explore()
-    assert board.explorer.estimate.recording.emg.tolist() == slow.emg.tolist()
+    ui._start(ek.live.serial("no such port"))
+    wait(lambda: "no port" in ui._status.value)
+
+    ui._controls.window.value = 40
+    ui._open_explorer()
+    assert ui.explorer.estimate.recording.emg.tolist() == slow.emg.tolist()
 
 
-def test_a_control_takes_over_from_the_model_which_only_its_own_signal_gets_again(board, rec):
+def test_a_control_takes_over_from_the_model_which_only_its_own_signal_gets_again(ui, rec):
     model = ek.AngleModel(Ridge()).fit(rec)
-    source = started(board, Fed(1000))
-    board._monitor.adopt(model)
+    source = start(ui, FakeSource(1000))
+    ui._monitor.adopt(model)
     source.chunks.append(rec.emg[:500])
-    wait(lambda: board.model is model and board._method.value)
-    board._controls[3].value = 1
-    assert not board._monitor.use_model
-    started(board, Fed(1000))
-    assert board._monitor.use_model
-    board.stop()
-    board._picker.kind.value = "lsl"
-    started(board, Fed(1000))
-    assert board._monitor.model is None
+    wait(lambda: ui.model is model and ui._estimate_by.value)
+    ui._controls.cutoff.value = 1
+    assert not ui._monitor.use_model
+
+    start(ui, FakeSource(1000))
+    assert ui._monitor.use_model
+
+    ui.stop()
+    ui._picker.kind.value = "lsl"
+    start(ui, FakeSource(1000))
+    assert ui._monitor.model is None
 
 
-def test_stop_cuts_a_slow_connection_short_without_an_error(board):
+def test_stop_cuts_a_slow_connection_short_without_an_error(ui):
     with FakeBoard([1], boot_s=60) as silent:
-        board._start(source := ek.live.serial(silent.port))
-        wait(lambda: silent.is_open)
-        board.stop()
-    assert board._status.value == "" and source._fault == "It was stopped."
+        source = ek.live.serial(silent.port)
+        ui._start(source)
+        wait(lambda: silent.is_open and source._board is not None)
+        board = source._board
+        ui.stop()
+    assert ui._status.value == ""
+    assert board.error == "It was stopped."
 
 
-@pytest.mark.slow
-def test_a_model_that_does_not_follow_the_cue_is_not_used():
-    monitor = Monitor(Fed(1000), Settings("Auto"))
-    monitor.calibrate()
-    run = monitor.calibration
-    feed(monitor, following(run.cue, 1000, 47)[: run.test.start])
-    run.model.result(60)
-    feed(monitor, following(lambda at: 140 - run.cue(at), 1000, 47)[run.test.start :])
-    assert "failed" in monitor.notes["calibration"] and monitor.model is None and not monitor.use_model
-
-
-def test_a_recording_ends_at_its_limit(board, monkeypatch):
-    monkeypatch.setattr(_tape, "MOST_RECORDED", 5)
-    source = started(board, Fed(100))
-    board._record()
+def test_a_recording_ends_at_its_limit(ui, monkeypatch):
+    monkeypatch.setattr(buffers, "MAX_RECORDED_SAMPLES", 5)
+    source = start(ui, FakeSource(100))
+    ui._toggle_recording()
     source.chunks.append(range(9))
-    wait(lambda: "reached its limit" in board._status.value)
-    assert board.recording.emg.tolist() == [0, 1, 2, 3, 4]
+    wait(lambda: "reached its limit" in ui._status.value)
+    assert ui.recording.emg.tolist() == [0, 1, 2, 3, 4]
 
 
 @pytest.mark.parametrize("how", ["another dashboard", "close", "its last view closes", "no page for long"])
-def test_the_source_and_the_threads_are_freed(how, board, rec, monkeypatch):
-    source = started(board, Fed(100))
+def test_the_source_and_the_threads_are_freed(how, ui, rec, monkeypatch):
+    source = start(ui, FakeSource(100))
     if how == "another dashboard":
         ek.dashboards.live(rec).close()
     elif how == "close":
-        board.close()
+        ui.close()
     elif how == "no page for long":
         monkeypatch.setattr(screen._Kernel, "idle_since", np.inf)
-        board._screen._heard -= 1000
-        assert not board._screen.abandoned  # a cell is running
+        ui._screen._answered_at -= 1000
+        assert not ui._screen.abandoned  # a cell is running
         monkeypatch.setattr(screen._Kernel, "idle_since", -1000)
         source.chunks.append([1])
     else:
         for kind, view in (("hello", "a"), ("hello", "b"), ("seen", "a"), ("closed", "b")):
-            board._screen._received(None, {"kind": kind, "view": view}, [])
+            ui._screen._on_message(None, {"kind": kind, "view": view}, [])
         assert source._is_open
-        board._screen._received(None, {"kind": "closed", "view": "a"}, [])
+        ui._screen._on_message(None, {"kind": "closed", "view": "a"}, [])
     wait(lambda: not live_threads())
     assert not source._is_open
 

@@ -1,9 +1,8 @@
-"""Training on a person who follows a moving arm, and scoring on a second, different movement."""
+"""Training on a person who follows a moving arm, the cue, and scoring on a second, different movement."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
 from concurrent.futures import Future
 
 import numpy as np
@@ -14,11 +13,12 @@ from ..analysis.scores import score
 from ..errors import EmgError
 from ..models.angle_model import AngleModel
 from ..recording import Recording
-from .causal import Reference
+from .replay_source import looped
+from .scaling import measure_stretch
 
-# Each move takes so many seconds to reach a share of the range. Heights, speeds and holds all vary, so that
-# the model cannot learn a rhythm.
-_LEARN = [
+# A move is (how many seconds it takes, the share of the range of motion at which it ends). Heights, speeds and
+# holds all vary, so that the model cannot learn a rhythm.
+_TRAINING_MOVES = [
     (1, 0),
     (2.5, 1),
     (2.5, 0),
@@ -29,45 +29,50 @@ _LEARN = [
     (1, 1),
     (2, 0.3),
     (1, 0.3),
+    (1.5, 0.8),
+    (2, 0),
+    (1, 0),
+    (2, 1),
+    (3, 0),
 ]
-_LEARN += [(1.5, 0.8), (2, 0), (1, 0), (2, 1), (3, 0)]
-_TEST = [(1, 0), (2, 0.7), (1.5, 0.2), (2.5, 1), (1.5, 0.6), (1.5, 0.6), (1.5, 0), (1.5, 0.9), (2, 0)]
-_PAUSE_S, _LEAST_S = 3.0, 15.0
-LEARN_S, TEST_S = (sum(seconds for seconds, _ in moves) for moves in (_LEARN, _TEST))
-LONGEST_S = 2 * _PAUSE_S + LEARN_S + TEST_S
-Cue = Callable[[Array], Array]  # from samples' numbers to degrees
+_TEST_MOVES = [(1, 0), (2, 0.7), (1.5, 0.2), (2.5, 1), (1.5, 0.6), (1.5, 0.6), (1.5, 0), (1.5, 0.9), (2, 0)]
+_PAUSE_S = 3.0  # to get ready for each of the two
+_ALL_MOVES = [(0, 0), (_PAUSE_S, 0), *_TRAINING_MOVES, (_PAUSE_S, 0), *_TEST_MOVES]
 
+TRAINING_S = sum(seconds for seconds, _ in _TRAINING_MOVES)
+_TEST_S = sum(seconds for seconds, _ in _TEST_MOVES)
+CALIBRATION_S = _PAUSE_S + TRAINING_S + _PAUSE_S + _TEST_S
 
-def _moving_arm(first: int, fs: float, range_deg: tuple[float, float]) -> Cue:
-    seconds, shares = np.transpose([(0, 0), (_PAUSE_S, 0), *_LEARN, (_PAUSE_S, 0), *_TEST])
+# With these, the shortest replay still leaves 5 s for the test.
+_MIN_REPLAY_S = 15.0
+_REPLAY_TRAINING_SHARE = 0.6
+_REPLAY_PAUSE_S = 0.5
 
-    def cue(at: Array) -> Array:
-        move, part = np.divmod(np.interp((at - first) / fs, seconds.cumsum(), np.arange(shares.size)), 1)
-        share = np.interp(move + (1 - np.cos(np.pi * part)) / 2, np.arange(shares.size), shares)
-        return np.interp(share, [0, 1], range_deg)
+# A little under 10 Hz and 200 Hz, since a board's clock may run slow.
+_MIN_ENVELOPE_FS = 9.5
+_MIN_RAW_FS = 195
 
-    return cue
+_MIN_SCORED_ESTIMATES = 10  # half a second of the model's estimates
 
-
-def fitted(rec: Recording) -> AngleModel:
-    """A model of this device's own signal. The recording's angle is the cue."""
-    least, kind = (
-        (9.5, "an envelope at 10") if rec.envelope else (195, "raw EMG at 200")
-    )  # clocks run a little off
-    if rec.fs < least:
-        raise EmgError(
-            f"Calibrating needs {kind} Hz or more, and this comes at {rec.fs:.3g} Hz. Sample faster."
-        )
-    if not (reference := Reference(rec)).usable:
-        raise EmgError(
-            "The signal hardly changed while the arm moved. Check the electrodes, hold a weight, and try again."
-        )
-    labels = np.where(np.isnan(rec.emg), np.nan, np.asarray(rec.angle))
-    return AngleModel(notch_hz=reference.notch_hz).fit(rec.replace(emg=fill_gaps(rec.emg), angle=labels))
+# One for each phase: a pause, the training, another pause, and the test.
+_PROMPTS = [
+    "Get ready to follow the green arm",
+    "Follow the green arm",
+    "Get ready for the test",
+    "Test: follow it again",
+]
+_REPLAY_PROMPTS = [
+    "Getting ready",
+    "Learning from the measured angle",
+    "Getting ready",
+    "Testing on a later stretch",
+]
 
 
 class Calibration:
-    """Its clock is the samples' own, so the labels stay on time when the display is late.
+    """One calibration, from sample number `first` on. `training` and `test` are ranges of sample numbers.
+
+    Its clock is the samples' own, so the labels stay on time when the display is late.
 
     A replayed person cannot follow a cue, so there the measured angle is the cue. Both stretches then fit
     inside one pass of the recording, and no sample is both trained and scored on.
@@ -76,68 +81,114 @@ class Calibration:
     def __init__(
         self, first: int, fs: float, range_deg: tuple[float, float], replayed: Recording | None
     ) -> None:
-        pause_s, learn_s, test_s = _PAUSE_S, LEARN_S, TEST_S
-        self.cue, self._fs, self._replayed = _moving_arm(first, fs, range_deg), fs, replayed is not None
+        self._first = first
+        self._fs = fs
+        self._range_deg = range_deg
+        self._replayed_angle = None if replayed is None else replayed.angle
+
+        phases_s = [_PAUSE_S, TRAINING_S, _PAUSE_S, _TEST_S]
         if replayed is not None:
-            if (angle := replayed.angle) is None or replayed.duration_s < _LEAST_S:
-                raise EmgError(
-                    f"A replay cannot follow a cue, so it needs a measured angle and at least {_LEAST_S:g} s to "
-                    "calibrate on. Choose another recording."
-                )
-            self.cue, pause_s = (lambda at: angle[at.astype(int) % angle.size]), 0.5
-            learn_s = min(LEARN_S, 0.6 * replayed.duration_s)
-            test_s = min(TEST_S, replayed.duration_s - learn_s - 2 * pause_s)
-        self._edges = first + np.round(fs * np.cumsum([pause_s, learn_s, pause_s, test_s])).astype(int)
-        self.learn, self.test = range(*self._edges[:2]), range(*self._edges[2:])
-        self.model: Future[AngleModel] | None = None
+            phases_s = _replay_phases_s(replayed)
+        self._phase_ends = first + np.round(fs * np.cumsum(phases_s)).astype(int)
+        training_start, training_stop, test_start, test_stop = self._phase_ends
+        self.training = range(training_start, training_stop)
+        self.test = range(test_start, test_stop)
+        self.fitting: Future[AngleModel] | None = None
+
+    def cue(self, sample_numbers: Array | range) -> Array:
+        """The angle to follow at these samples, in degrees."""
+        numbers = np.asarray(sample_numbers, float)
+        if self._replayed_angle is not None:
+            return looped(self._replayed_angle, numbers)
+        shares = _share_of_range((numbers - self._first) / self._fs)
+        return np.interp(shares, [0, 1], self._range_deg)
 
     def prompt(self, count: int) -> str:
-        phase = int(np.searchsorted(self._edges, count, "right"))
-        if phase == 4:
+        """What the user is told when `count` samples have come."""
+        if count >= self.test.stop:
             return "Training the model…"
-        texts = [
-            "Get ready to follow the green arm",
-            "Follow the green arm",
-            "Get ready for the test",
-            "Test: follow it again",
-        ]
-        if self._replayed:
-            texts = [
-                "Getting ready",
-                "Learning from the measured angle",
-                "Getting ready",
-                "Testing on a later stretch",
-            ]
-        return f"{texts[phase]}: {np.ceil((self._edges[phase] - count) / self._fs):.0f} s"
+        prompts = _PROMPTS if self._replayed_angle is None else _REPLAY_PROMPTS
+        phase = int(np.searchsorted(self._phase_ends, count, "right"))
+        seconds_left = np.ceil((self._phase_ends[phase] - count) / self._fs)
+        return f"{prompts[phase]}: {seconds_left:.0f} s"
 
-    def train(self, rec: Recording) -> None:
-        """Start fitting on the `learn` samples. It has a thread of its own, so that the cue keeps moving."""
-        model = self.model = Future()
-        labelled = rec.replace(angle=self.cue(np.array(self.learn, float)))
+    def start_fitting(self, rec: Recording) -> None:
+        """Fit a model to the `training` samples. It has a thread of its own, so that the cue keeps moving."""
+        fitting: Future[AngleModel] = Future()
+        self.fitting = fitting
+        labelled = rec.replace(angle=self.cue(self.training))
 
         def fit() -> None:
             try:
-                model.set_result(fitted(labelled))
+                fitting.set_result(fit_model(labelled))
             except Exception as error:
-                model.set_exception(error)
+                fitting.set_exception(error)
 
         threading.Thread(target=fit, name="emgkit-live-fit", daemon=True).start()
 
-    def verdict(self, ends: Array, angles: Array) -> tuple[bool, str]:
-        """Whether the model is worth using, and its score in words."""
-        tested = (ends >= self.test.start) & (ends < self.test.stop)
-        cue = self.cue(ends[tested])
-        if np.count_nonzero(~np.isnan(cue + angles[tested])) < 10:
+    def judge(self, ends: Array, angles: Array) -> tuple[bool, str]:
+        """Whether a model that gave these angles at these samples is worth using, and its score in words."""
+        in_test = (ends >= self.test.start) & (ends < self.test.stop)
+        cue = self.cue(ends[in_test])
+        estimated = angles[in_test]
+        if np.count_nonzero(~np.isnan(cue + estimated)) < _MIN_SCORED_ESTIMATES:
             return True, "Calibrated, but the test stretch has too little signal or angle to give a score."
-        scores = score(cue, angles[tested])
-        still = np.sqrt(np.nanmean((cue - np.nanmean(self.cue(np.array(self.learn, float)))) ** 2))
+
+        scores = score(cue, estimated)
+        still_arm_deg = np.nanmean(self.cue(self.training))
+        still_arm_rmse = np.sqrt(np.nanmean((cue - still_arm_deg) ** 2))
+
         against = "Against the second cue, not a measured angle"
-        if self._replayed:
+        if self._replayed_angle is not None:
             against = "Against the replay's measured angle, which was the cue, on a stretch not trained on"
-        found = f"RMSE {scores['rmse']:.0f}°" + f", PCC {scores['pcc']:.2f}" * bool(
-            np.isfinite(scores["pcc"])
-        )
-        text = f"{against}: {found}. An arm that never moved would be {still:.0f}° out."
-        if scores["rmse"] < still:
+        figures = f"RMSE {scores['rmse']:.0f}°"
+        if np.isfinite(scores["pcc"]):
+            figures += f", PCC {scores['pcc']:.2f}"
+        text = f"{against}: {figures}. An arm that never moved would be {still_arm_rmse:.0f}° out."
+
+        if scores["rmse"] < still_arm_rmse:
             return True, f"Calibrated. {text}"
         return False, f"The calibration failed, and is not used. {text} Check the electrodes, and try again."
+
+
+def fit_model(rec: Recording) -> AngleModel:
+    """A model of this device's own signal. The recording's angle is the cue."""
+    min_fs = _MIN_ENVELOPE_FS if rec.envelope else _MIN_RAW_FS
+    if rec.fs < min_fs:
+        needed = "an envelope at 10 Hz" if rec.envelope else "raw EMG at 200 Hz"
+        raise EmgError(
+            f"Calibrating needs {needed} or more, and this comes at {rec.fs:.3g} Hz. Sample faster."
+        )
+
+    stretch = measure_stretch(rec)
+    if not stretch.shows_effort:
+        raise EmgError(
+            "The signal hardly changed while the arm moved. Check the electrodes, hold a weight, and try again."
+        )
+
+    labels = np.where(
+        np.isnan(rec.emg), np.nan, np.asarray(rec.angle)
+    )  # a gap is filled, but not learned from
+    return AngleModel(notch_hz=stretch.notch_hz).fit(rec.replace(emg=fill_gaps(rec.emg), angle=labels))
+
+
+def _share_of_range(times_s: Array) -> Array:
+    """How far the cue's arm is bent at these times since the start, from 0 to 1."""
+    durations_s, end_shares = np.transpose(_ALL_MOVES)
+    move_numbers = np.arange(len(_ALL_MOVES))
+    position = np.interp(times_s, durations_s.cumsum(), move_numbers)
+    moves_done, progress = np.divmod(position, 1)
+    eased_progress = (1 - np.cos(np.pi * progress)) / 2  # so that each move starts and ends gently
+    return np.interp(moves_done + eased_progress, move_numbers, end_shares)
+
+
+def _replay_phases_s(replayed: Recording) -> list[float]:
+    """How long each phase lasts, so that all four fit into one pass of this recording."""
+    if replayed.angle is None or replayed.duration_s < _MIN_REPLAY_S:
+        raise EmgError(
+            f"A replay cannot follow a cue, so it needs a measured angle and at least {_MIN_REPLAY_S:g} s to "
+            "calibrate on. Choose another recording."
+        )
+    training_s = min(TRAINING_S, _REPLAY_TRAINING_SHARE * replayed.duration_s)
+    test_s = min(_TEST_S, replayed.duration_s - training_s - 2 * _REPLAY_PAUSE_S)
+    return [_REPLAY_PAUSE_S, training_s, _REPLAY_PAUSE_S, test_s]

@@ -1,145 +1,181 @@
-"""The training-free estimator, made causal: a few seconds of rest and effort stand in for the whole recording."""
+"""The method of `estimate_angle`, made causal: samples come in chunks, and no angle depends on a later sample.
+
+The four steps are the same. The threshold, the range and Auto's weights come from the scaling stretch.
+"""
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import ndimage
+from dataclasses import dataclass
 
-from .. import features
-from .._utils.arrays import Array, as_blocks, correlation
-from .._utils.gaps import fill_gaps, hold_last_value
-from .._utils.streams import StatefulFilter
+import numpy as np
+
+from .._utils.arrays import Array, average_down, correlation
+from .._utils.streams import GapHolder, StatefulFilter, WholeBlocks
 from .._utils.windows import samples_in
 from ..analysis.auto import blend_bands
-from ..analysis.hum import find_hum
-from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError
-from ..features import AUTO, FEATURES, MIN_WINDOW, computable, look_up
-from ..filters import butterworth, conditioning_filter
-from ..recording import Recording
+from ..features import AUTO, FEATURES, MIN_WINDOW, Feature, computable, compute_features, look_up
+from ..filters import butterworth
 from ..settings import Settings, absolute_threshold
+from .scaling import ScalingStretch
 
-_STEP_MS = 40
-_WORKING_HZ = 2000  # a signal at twice this or more is averaged down, so that the usual thresholds suit it
-
-
-class Reference:
-    """What a stretch of rest and effort tells about a signal: its kind, its hum, and whether effort shows in it."""
-
-    def __init__(self, rec: Recording) -> None:
-        self.every = max(1, int(rec.fs // _WORKING_HZ))
-        self.fs, self.emg = rec.fs / self.every, rec.emg
-        self.usable = bool(np.fmax.reduce(rec.emg) > np.fmin.reduce(rec.emg))
-        self.envelope, self.hum = False, None
-        if not self.usable:
-            return
-        self.working = as_blocks(fill_gaps(rec.emg), self.every).mean(axis=1)
-        self.envelope = is_envelope(rec)
-        self.hum = None if self.envelope else find_hum(self.working, self.fs)
-        self.x = self.cleaner()(self.working - self.working[0] * (not self.envelope))
-        levels = as_blocks(self.x if self.envelope else np.abs(self.x), samples_in(100, self.fs)).mean(axis=1)
-        levels = levels[5 * (self.hum is not None) :]  # a notch rings at first
-        slow, calmest = (
-            ndimage.uniform_filter1d(levels, 5),
-            as_blocks(levels, 8).std(axis=1).min(initial=np.inf),
-        )
-        swing = max(6 * calmest, 0.03 * np.abs(slow).max()) if self.envelope else slow.min()
-        self.usable = bool(np.ptp(slow) > swing)
-
-    @property
-    def notch_hz(self) -> float | None:
-        return None if self.hum is None else self.hum.mains_hz
-
-    def cleaner(self) -> StatefulFilter:
-        if self.envelope:
-            return StatefulFilter(np.array([[1.0, 0, 0, 1, 0, 0]]))
-        harmonics = self.hum is not None and self.hum.harmonics
-        return StatefulFilter(
-            conditioning_filter(self.fs, min(20, self.fs / 5), None, self.notch_hz, notch_harmonics=harmonics)
-        )
+_STEP_MS = 40  # 25 estimates a second, about one for each frame that is drawn
+_SMOOTHER_ORDER = 2  # as in estimate_angle
+_MAX_CUTOFF_SHARE = 0.45  # of the feature's rate: just under the limit of a filter's cutoff
+_ROUNDING_ERROR = 1e-9  # a range this small beside the values is what rounding leaves of a constant
+_BACKWARDS_CORRELATION = -0.3  # with the amplitude. Below it, a feature clearly falls with effort
 
 
-class Follower:
-    """Samples in, angles out, in chunks of any size. No angle depends on a later sample.
+@dataclass(frozen=True)
+class _AutoBand:
+    """One of Auto's frequency bands. The threshold is in the signal's unit."""
 
-    caution: why the result may mislead, or None.
-    """
+    sos: Array
+    threshold: float
+    weight: float
 
-    def __init__(self, reference: Reference, settings: Settings) -> None:
-        self._reference, fs, feature = reference, reference.fs, look_up(settings.feature)
-        if reference.envelope and not feature.suits_envelope:
+
+@dataclass(frozen=True)
+class _Parameters:
+    """The settings, worked out for one signal. `window` and `step` count samples at the working rate."""
+
+    window: int
+    step: int
+    smoother: Array
+    feature: Feature
+    threshold: float
+    auto_bands: list[_AutoBand]
+
+
+class CausalEstimator:
+    """Samples in, angles out, in chunks of any size. `warning` says why the result may mislead, or is None."""
+
+    def __init__(self, stretch: ScalingStretch, settings: Settings) -> None:
+        parameters = _work_out_parameters(stretch, settings)
+        _, smoothed = _SmoothedFeature(stretch, parameters).push(stretch.emg)
+        varies = smoothed.size and np.ptp(smoothed) > _ROUNDING_ERROR * np.abs(smoothed).max()
+        if not varies:
             raise EmgError(
-                f"{feature.name} means nothing on this signal, which is an envelope. Use Auto or MAV."
+                f"{settings.feature} is the same at rest and in effort. Try another threshold or feature."
             )
-        self._step, self._blend = samples_in(_STEP_MS, fs), []
-        self._window = max(samples_in(settings.window_ms, fs), self._step, MIN_WINDOW)
-        self._smoother = butterworth(
-            2, min(settings.cutoff_hz, 0.45 * fs / self._step), "lowpass", fs / self._step
-        )
-        rms = float(np.sqrt(np.mean(reference.x**2)))
-        if feature is not AUTO:
-            self._wanted = [(computable(feature), absolute_threshold(feature, settings.threshold, rms, None))]
-        else:
-            self._wanted, threshold = (
-                [(FEATURES["MAV"], 0.0)],
-                absolute_threshold(AUTO, settings.threshold, 1.0, None),
-            )
-            if not reference.envelope:
-                blend = blend_bands(reference.x, fs, Settings(highpass_hz=None).conditioning())
-                self._blend = [
-                    (band.filter.sos, threshold * band.effort_rms, weight)
-                    for band, weight in zip(blend.bands, blend.weights, strict=True)
-                ]
-        self._begin()
-        values = self._smoothed(reference.emg)[1]
-        if not values.size or not np.ptp(values) > 1e-9 * np.abs(values).max():
-            raise EmgError(
-                f"{feature.name} is the same at rest and in effort. Try another threshold or feature."
-            )
-        self._range, self._range_deg = (values.min(), values.max()), settings.range_deg
-        amplitude = features.compute_features(
-            reference.x, [(FEATURES["MAV"], 0.0)], self._window, self._step
-        )[0]
-        self.caution = None
-        if correlation(values, StatefulFilter(self._smoother)(amplitude - amplitude[0])) < -0.3:
-            self.caution = (
-                f"{feature.name} is highest at rest, so the arm may not follow. Raise the threshold."
-            )
-        self._begin()
 
-    def _begin(self) -> None:
-        self._clean, self._smooth = self._reference.cleaner(), StatefulFilter(self._smoother)
-        self._bands = [StatefulFilter(sos) for sos, _, _ in self._blend]
-        self._waiting, self._tail, self._done = np.empty(0), np.empty(0), 0
-        self._last = self._offset = self._first = np.nan
+        self.warning = None
+        if correlation(smoothed, _smoothed_amplitude(stretch, parameters)) < _BACKWARDS_CORRELATION:
+            self.warning = (
+                f"{settings.feature} is highest at rest, so the arm may not follow. Raise the threshold."
+            )
 
-    def _conditioned(self, samples: Array) -> Array:
-        """At the working rate. A gap holds the last value, and the filters start in steady state."""
-        every, samples = self._reference.every, hold_last_value(np.append(self._last, samples))
-        self._last, samples = samples[-1], np.append(self._waiting, samples[1:])
-        whole, self._waiting = np.split(samples, [samples.size // every * every])
-        if not (x := whole.reshape(-1, every).mean(axis=1)).size:
-            return x
-        if np.isnan(self._offset):
-            self._offset = 0.0 if self._reference.envelope else x[np.argmax(~np.isnan(x))]
-        x = self._clean(np.nan_to_num(x - self._offset))
-        marks = [
-            weight * (np.abs(band(x)) >= level)
-            for band, (_, level, weight) in zip(self._bands, self._blend, strict=True)
-        ]
-        return np.sum(marks, axis=0) if marks else x
-
-    def _smoothed(self, samples: Array) -> tuple[Array, Array]:
-        x = self._tail = np.append(self._tail, self._conditioned(samples))
-        if x.size < self._window:
-            return np.empty(0), np.empty(0)
-        values = np.nan_to_num(features.compute_features(x, self._wanted, self._window, self._step)[0])
-        ends = (self._done + np.arange(values.size, dtype=np.float64)) * self._step + self._window
-        self._tail, self._done = x[values.size * self._step :], self._done + values.size
-        self._first = values[0] if np.isnan(self._first) else self._first
-        return ends * self._reference.every - 1, self._first + self._smooth(values - self._first)
+        self._feature = _SmoothedFeature(stretch, parameters)
+        self._feature_range = (smoothed.min(), smoothed.max())
+        self._range_deg = settings.range_deg
 
     def push(self, samples: Array) -> tuple[Array, Array]:
         """For each window that these samples complete: its last sample's number, and the angle in degrees."""
-        ends, values = self._smoothed(samples)
-        return ends, np.interp(values, self._range, self._range_deg)
+        ends, smoothed = self._feature.push(samples)
+        return ends, np.interp(smoothed, self._feature_range, self._range_deg)
+
+
+class _SmoothedFeature:
+    """The first three steps: condition, compute the feature, and smooth. Each keeps its state between chunks."""
+
+    def __init__(self, stretch: ScalingStretch, parameters: _Parameters) -> None:
+        self._factor = stretch.factor
+        self._parameters = parameters
+        self._hold_gaps = GapHolder()
+        self._whole_blocks = WholeBlocks(stretch.factor)
+        self._filter = None if stretch.filter is None else StatefulFilter(stretch.filter)
+        self._band_filters = [StatefulFilter(band.sos) for band in parameters.auto_bands]
+        self._smoother = StatefulFilter(parameters.smoother)
+
+        # A filter is given the change since its first input, so that it starts in steady state.
+        self._first_sample = np.nan
+        self._first_value = np.nan
+
+        self._unfinished: Array = np.empty(0)  # the samples from the next window's start on
+        self._window_count = 0
+
+    def push(self, samples: Array) -> tuple[Array, Array]:
+        """For each window that these samples complete: its last sample's number, and the smoothed feature."""
+        no_windows = (np.empty(0), np.empty(0))
+        working = average_down(self._whole_blocks(self._hold_gaps(samples)), self._factor)
+        if not working.size:
+            return no_windows
+
+        x = self._condition(working)
+        if self._parameters.auto_bands:
+            x = self._weight_above_threshold(x)
+        ends, values = self._compute_feature(x)
+        if not values.size:
+            return no_windows
+        return ends, self._smooth(values)
+
+    def _condition(self, x: Array) -> Array:
+        """Only a gap at the very start is still NaN here, and it becomes zero."""
+        if self._filter is None:
+            return np.nan_to_num(x)
+        if np.isnan(self._first_sample):
+            self._first_sample = x[np.argmax(~np.isnan(x))]
+        return self._filter(np.nan_to_num(x - self._first_sample))
+
+    def _weight_above_threshold(self, x: Array) -> Array:
+        """For each sample, the total weight of the bands that are above their thresholds. Auto is its mean."""
+        total = np.zeros(x.size)
+        for band, band_filter in zip(self._parameters.auto_bands, self._band_filters, strict=True):
+            above = np.abs(band_filter(x)) >= band.threshold
+            total[above] += band.weight
+        return total
+
+    def _compute_feature(self, x: Array) -> tuple[Array, Array]:
+        window = self._parameters.window
+        step = self._parameters.step
+        x = np.append(self._unfinished, x)
+        [values] = compute_features(x, [(self._parameters.feature, self._parameters.threshold)], window, step)
+        self._unfinished = x[values.size * step :]
+
+        window_numbers = self._window_count + np.arange(values.size, dtype=np.float64)
+        self._window_count += values.size
+        ends = (window_numbers * step + window) * self._factor - 1
+        return ends, np.nan_to_num(values)
+
+    def _smooth(self, values: Array) -> Array:
+        if np.isnan(self._first_value):
+            self._first_value = values[0]
+        return self._first_value + self._smoother(values - self._first_value)
+
+
+def _work_out_parameters(stretch: ScalingStretch, settings: Settings) -> _Parameters:
+    feature = look_up(settings.feature)
+    if stretch.envelope and not feature.suits_envelope:
+        raise EmgError(f"{feature.name} means nothing on this signal, which is an envelope. Use Auto or MAV.")
+
+    step = samples_in(_STEP_MS, stretch.fs)
+    window = max(samples_in(settings.window_ms, stretch.fs), step, MIN_WINDOW)
+    cutoff_hz = min(settings.cutoff_hz, _MAX_CUTOFF_SHARE * stretch.fs / step)
+    smoother = butterworth(_SMOOTHER_ORDER, cutoff_hz, "lowpass", stretch.fs / step)
+
+    if feature is AUTO:
+        bands = _auto_bands(stretch, settings)
+        return _Parameters(window, step, smoother, FEATURES["MAV"], threshold=0.0, auto_bands=bands)
+    rms = float(np.sqrt(np.mean(stretch.conditioned**2)))
+    threshold = absolute_threshold(feature, settings.threshold, rms, unit=None)
+    return _Parameters(window, step, smoother, computable(feature), threshold, auto_bands=[])
+
+
+def _auto_bands(stretch: ScalingStretch, settings: Settings) -> list[_AutoBand]:
+    """The bands and weights of the offline Auto. An envelope has none, and Auto is then simply its MAV."""
+    multiple_of_rms = absolute_threshold(AUTO, settings.threshold, rms=1.0, unit=None)
+    if stretch.envelope:
+        return []
+    no_more_filters = Settings(highpass_hz=None).conditioning()
+    blend = blend_bands(stretch.conditioned, stretch.fs, no_more_filters)
+    return [
+        _AutoBand(band.filter.sos, multiple_of_rms * band.effort_rms, weight)
+        for band, weight in zip(blend.bands, blend.weights, strict=True)
+    ]
+
+
+def _smoothed_amplitude(stretch: ScalingStretch, parameters: _Parameters) -> Array:
+    """The stretch's MAV, which is sure to rise with effort, in the feature's windows and through its smoother."""
+    wanted = [(FEATURES["MAV"], 0.0)]
+    [amplitude] = compute_features(stretch.conditioned, wanted, parameters.window, parameters.step)
+    return StatefulFilter(parameters.smoother)(amplitude - amplitude[0])

@@ -1,23 +1,29 @@
-"""From a board's bytes to its samples. Nothing here knows of ports or clocks, or depends on how bytes are chunked."""
+"""From a board's bytes to its samples. Nothing here knows of ports or clocks, or depends on how bytes are chunked.
+
+A frame is what a board sends for one sample of all its channels: a line of text, or a packet of bytes. No board
+states its number of channels, so each decoder waits for several frames in a row that agree, which noise does not do.
+The limits on lengths are far beyond what these boards send, and keep noise from filling the memory.
+"""
 
 from __future__ import annotations
 
 import math
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from .._utils.arrays import Array
 
-Row = Sequence[float]
+Row = Sequence[float]  # one sample of each channel
+Labels = list[bytes | None]  # one for each number on a line of text
 
 
 class Decoder:
     """Gives arrays with a row for each sample and a column for each channel. A row of NaN marks a loss."""
 
-    channels = 0  # until several frames in a row agree, which noise does not do
+    channel_count = 0  # until it is known
 
     def feed(self, data: bytes) -> Array:
         """The samples that `data` completes."""
@@ -25,214 +31,337 @@ class Decoder:
 
     def finish(self) -> Array:
         """The samples that were waiting to be confirmed by bytes that will now never come."""
-        return self._table([])
+        return self._as_array([])
 
-    def afresh(self) -> None:
+    def expect_frame_start(self) -> None:
         """The board has only just started, so the next byte begins a frame."""
 
-    def _table(self, rows: Sequence[Row]) -> Array:
-        return np.array(rows, dtype=np.float64).reshape(len(rows), self.channels)
+    def _as_array(self, rows: Sequence[Row]) -> Array:
+        return np.array(rows, dtype=np.float64).reshape(len(rows), self.channel_count)
 
-    def _lost(self, count: int) -> list[Row]:
-        return [[math.nan] * self.channels] * count
+    def _lost_rows(self, count: int) -> list[Row]:
+        return [[math.nan] * self.channel_count] * count
 
 
-class Lines(Decoder):
-    """A line of text for each sample: `512`, `-3.5,20`, or `emg:512 envelope:20` as for Arduino's plotter."""
+class TextDecoder(Decoder):
+    """A line of text for each sample: ``512``, ``-3.5,20``, or ``emg:512 envelope:20`` as for Arduino's plotter."""
 
-    _LONGEST, _AGREE = 512, 3
-    # Arduino prints ovf for a float that is too large.
+    _MAX_LINE_BYTES = 512
+    _FRAMES_TO_AGREE = 3
     _FIELD = re.compile(
-        rb"(?:([A-Za-z_][\w .-]{0,31})[:=] *)?([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|-?nan|-?inf|ovf)"
-        rb"(?:[ \t]*[,;][ \t]*|[ \t]+|$)",
-        re.IGNORECASE,
+        rb"""
+        (?: (?P<label> [A-Za-z_] [\w .-]{0,31} ) [:=] [ ]* )?
+        (?P<number>
+            [-+]? (?: \d+\.?\d* | \.\d+ ) (?: e[-+]?\d+ )?
+            | -?nan | -?inf
+            | ovf  # what Arduino prints for a float that is too large
+        )
+        (?: [ \t]* [,;] [ \t]* | [ \t]+ | $ )  # a separator, or the end of the line
+        """,
+        re.IGNORECASE | re.VERBOSE,
     )
+    _UNPRINTABLE = re.compile(rb"[^\t -~]")
+    _WORD = re.compile(rb"[A-Za-z]{2}")
 
     def __init__(self) -> None:
-        self._rest, self._whole = b"", False  # joined in mid-line, 1023 would be read as 23
-        self._labels: list[bytes | None] = []
-        self._run: list[Row] = []
+        self._unfinished = b""
+        self._saw_line_start = False  # joined in mid-line, 1023 would be read as 23
+        self._labels: Labels = []
+        self._agreeing_rows: list[Row] = []
 
-    def afresh(self) -> None:
-        self._rest, self._whole = b"", True
+    def expect_frame_start(self) -> None:
+        self._unfinished = b""
+        self._saw_line_start = True
 
     def feed(self, data: bytes) -> Array:
-        *lines, rest = re.split(rb"[\r\n]", self._rest + data)
-        self._rest, rows = rest[: self._LONGEST + 1], list[Row]()
+        kept_bytes = self._MAX_LINE_BYTES + 1  # one more shows that a line was too long
+        *lines, unfinished = re.split(rb"[\r\n]", self._unfinished + data)
+        self._unfinished = unfinished[:kept_bytes]
+
+        rows: list[Row] = []
         for line in lines:
-            if self._whole and line:
-                rows += self._line(line[: self._LONGEST + 1])
-            self._whole = True
-        return self._table(rows)
+            if self._saw_line_start and line:
+                rows += self._decode_line(line[:kept_bytes])
+            self._saw_line_start = True
+        return self._as_array(rows)
 
-    def _line(self, line: bytes) -> list[Row]:
-        labels, row = self._fields(line.strip()) if len(line) <= self._LONGEST else ([], [])
-        if self.channels:
-            if labels == self._labels:
-                return [row]
-            is_message = line.isspace() or (
-                not re.search(rb"[^\t -~]", line)
-                and re.search(rb"[A-Za-z]{2}", line)
-                and not any(label and label in line for label in self._labels)
-                and not (row and not any(labels))
-            )
-            return [] if is_message else self._lost(1)
-        # A banner can hold numbers too, but not in the same layout on line after line.
-        self._run = [*(self._run if labels == self._labels else []), row] if row else []
-        self._labels = labels
-        if len(self._run) < self._AGREE:
+    def _decode_line(self, line: bytes) -> list[Row]:
+        labels, row = self._parse(line)
+        if not self.channel_count:
+            return self._find_channels(labels, row)
+        if labels == self._labels:
+            return [row]
+        if self._is_message(line, labels):
             return []
-        self.channels = len(row)
-        return self._run
+        return self._lost_rows(1)
 
-    def _fields(self, line: bytes) -> tuple[list[bytes | None], Row]:
-        labels, row, at = [], [], 0
-        while at < len(line):
-            if not (field := self._FIELD.match(line, at)):
+    def _parse(self, line: bytes) -> tuple[Labels, Row]:
+        """The labels and the numbers. Both are empty if the line holds anything else."""
+        if len(line) > self._MAX_LINE_BYTES:
+            return [], []
+        line = line.strip()
+        labels = []
+        row = []
+        position = 0
+        while position < len(line):
+            field = self._FIELD.match(line, position)
+            if field is None:
                 return [], []
-            value = math.nan if field[2].isalpha() else float(field[2])
-            labels.append(field[1])
+            label, number = field.groups()
+            value = math.nan if number.isalpha() else float(number)
+            labels.append(label)
             row.append(value if math.isfinite(value) else math.nan)
-            at = field.end()
+            position = field.end()
         return labels, row
 
+    def _find_channels(self, labels: Labels, row: Row) -> list[Row]:
+        """A banner can hold numbers too, but not in the same layout on line after line."""
+        if labels != self._labels:
+            self._labels = labels
+            self._agreeing_rows = []
+        if row:
+            self._agreeing_rows.append(row)
+        if len(self._agreeing_rows) < self._FRAMES_TO_AGREE:
+            return []
+        self.channel_count = len(row)
+        return self._agreeing_rows
 
-class SpikerBox(Decoder):
-    """Backyard Brains: two bytes of seven bits for each channel, with the top bit set where a frame starts."""
+    def _is_message(self, line: bytes, labels: Labels) -> bool:
+        """Whether a line of the wrong layout is something that the sketch printed, and not a damaged sample."""
+        if line.isspace():
+            return True
+        if self._UNPRINTABLE.search(line) or not self._WORD.search(line):
+            return False
+        has_a_samples_label = any(label and label in line for label in self._labels)
+        is_only_numbers = bool(labels) and not any(labels)
+        return not (has_a_samples_label or is_only_numbers)
 
-    _OPENS, _CLOSES = b"\xff\xff\x01\x01\x80\xff", b"\xff\xff\x01\x01\x81\xff"
-    _MARKER = re.compile(re.escape(_OPENS) + b"|" + re.escape(_CLOSES))
-    _LONGEST_MESSAGE, _MOST_CHANNELS, _AGREE = 256, 16, 32
+
+class SpikerBoxDecoder(Decoder):
+    """Backyard Brains: two bytes of seven bits for each channel, with the top bit set where a frame starts.
+
+    Text can arrive anywhere, between two markers, and the latest is kept in `messages`. The format is that of the
+    maker's "Guide for USB Communication with SpikerBox", R7.
+    """
+
+    _TOP_BIT = 0x80
+    _BEFORE_FRAME_START = re.compile(rb"(?=[\x80-\xff])")
+    _MESSAGE_START = b"\xff\xff\x01\x01\x80\xff"
+    _MESSAGE_END = b"\xff\xff\x01\x01\x81\xff"
+    _MARKER = re.compile(re.escape(_MESSAGE_START) + b"|" + re.escape(_MESSAGE_END))
+
+    _MAX_MESSAGE_BYTES = 256
+    _MESSAGES_KEPT = 8
+    _MAX_FRAME_BYTES = 32  # 16 channels
+    _FRAMES_TO_AGREE = 32  # many, since a single bit marks a frame, and noise often gets a few of them right
 
     def __init__(self) -> None:
-        self.messages: deque[bytes] = deque(maxlen=8)
-        self._rest = b""  # may be the start of a message
-        self._frame, self._size = b"", 0  # the newest frame's first bytes, and its length so far
-        self._run: list[bytes] = []
-        self._damaged = 0  # bytes since the last sound frame
+        self.messages: deque[bytes] = deque(maxlen=self._MESSAGES_KEPT)
+        self._held_back = b""  # may be the start of a message
+        self._frame = b""  # the newest frame's first bytes
+        self._frame_length = 0  # so far
+        self._agreeing_frames: list[bytes] = []
+        self._damaged_bytes = 0  # since the last frame of the right length
 
     def feed(self, data: bytes) -> Array:
-        data = b"".join(self._without_messages(self._rest + data))
-        rows = list[Row]()
+        rest_of_frame, *new_frames = self._BEFORE_FRAME_START.split(self._remove_messages(data))
+        self._frame = (self._frame + rest_of_frame)[: self._MAX_FRAME_BYTES]
+        self._frame_length += len(rest_of_frame)
+
         # Only the next frame's start shows that a frame has the right length.
-        more, *frames = re.split(rb"(?=[\x80-\xff])", data)
-        self._frame, self._size = (self._frame + more)[: 2 * self._MOST_CHANNELS], self._size + len(more)
-        for frame in frames:
-            rows += self._close_frame()
-            self._frame, self._size = frame[: 2 * self._MOST_CHANNELS], len(frame)
-        return self._table(rows)
+        rows: list[Row] = []
+        for frame in new_frames:
+            rows += self._decode_frame()
+            self._frame = frame[: self._MAX_FRAME_BYTES]
+            self._frame_length = len(frame)
+        return self._as_array(rows)
 
     def finish(self) -> Array:
-        rows = self._close_frame()
-        self._frame, self._size = b"", 0
-        return self._table(rows)
+        rows = self._decode_frame()
+        self._frame = b""
+        self._frame_length = 0
+        return self._as_array(rows)
 
-    def _without_messages(self, data: bytes) -> Iterator[bytes]:
-        at = 0
-        while marker := self._MARKER.search(data, at):
-            yield data[at : marker.start()]
-            at = marker.end()
-            if marker[0] == self._OPENS:
-                if (end := data.find(self._CLOSES, at, at + self._LONGEST_MESSAGE)) >= 0:
-                    self.messages.append(data[at:end])
-                    at = end + len(self._CLOSES)
-                elif len(data) < at + self._LONGEST_MESSAGE:  # else noise has eaten its end
-                    self._rest = data[marker.start() :]
-                    return
-        data = data[at:]
-        held = max(n for n in range(6) if data.endswith((self._OPENS[:n], self._CLOSES[:n])))
-        self._rest = data[len(data) - held :]
-        yield data[: len(data) - held]
+    def _remove_messages(self, new_data: bytes) -> bytes:
+        """The bytes outside messages. Those that cannot be told yet are held back for the next call."""
+        data = self._held_back + new_data
+        outside = []
+        position = 0
+        while marker := self._MARKER.search(data, position):
+            outside.append(data[position : marker.start()])
+            position = marker.end()
+            if marker[0] != self._MESSAGE_START:
+                continue
 
-    def _close_frame(self) -> list[Row]:
-        frame, size = self._frame, self._size
-        if self.channels:
-            if size != 2 * self.channels:
-                self._damaged += size
-                return []
-            lost, self._damaged = math.ceil(self._damaged / size), 0
-            return [*self._lost(lost), self._values(frame)]
-        sound = 0 < size == len(frame) and size % 2 == 0 and frame[0] > 127
-        self._run = [*(old for old in self._run if len(old) == size), frame] if sound else []
-        if len(self._run) < self._AGREE:
+            # A message with no end by this limit has lost it to noise, and only its marker is dropped.
+            limit = position + self._MAX_MESSAGE_BYTES
+            end = data.find(self._MESSAGE_END, position, limit)
+            if end >= 0:
+                self.messages.append(data[position:end])
+                position = end + len(self._MESSAGE_END)
+            elif len(data) < limit:
+                self._held_back = data[marker.start() :]
+                return b"".join(outside)
+
+        self._held_back = self._partial_marker_at_end(data[position:])
+        outside.append(data[position : len(data) - len(self._held_back)])
+        return b"".join(outside)
+
+    def _partial_marker_at_end(self, data: bytes) -> bytes:
+        for length in range(len(self._MESSAGE_START) - 1, 0, -1):
+            if data.endswith((self._MESSAGE_START[:length], self._MESSAGE_END[:length])):
+                return data[-length:]
+        return b""
+
+    def _decode_frame(self) -> list[Row]:
+        """The newest frame has ended. Give its row, after a lost one for each damaged frame before it."""
+        if not self.channel_count:
+            return self._find_channels()
+        if self._frame_length != 2 * self.channel_count:
+            self._damaged_bytes += self._frame_length
             return []
-        self.channels = size // 2
-        return [self._values(frame) for frame in self._run]
+        lost_count = math.ceil(self._damaged_bytes / self._frame_length)
+        self._damaged_bytes = 0
+        return [*self._lost_rows(lost_count), self._row(self._frame)]
+
+    def _find_channels(self) -> list[Row]:
+        length = self._frame_length
+        possible_length = 0 < length <= self._MAX_FRAME_BYTES and length % 2 == 0
+        if not (possible_length and self._frame[0] & self._TOP_BIT):
+            self._agreeing_frames = []
+            return []
+
+        self._agreeing_frames = [frame for frame in self._agreeing_frames if len(frame) == length]
+        self._agreeing_frames.append(self._frame)
+        if len(self._agreeing_frames) < self._FRAMES_TO_AGREE:
+            return []
+        self.channel_count = length // 2
+        return [self._row(frame) for frame in self._agreeing_frames]
 
     @staticmethod
-    def _values(frame: bytes) -> Row:
-        return [(frame[at] & 127) * 128 + frame[at + 1] for at in range(0, len(frame), 2)]
+    def _row(frame: bytes) -> Row:
+        """Each channel's high seven bits come first, and then its low seven."""
+        return [(frame[at] & 0b0111_1111) << 7 | frame[at + 1] for at in range(0, len(frame), 2)]
 
 
-class Chords(Decoder):
-    """Upside Down Labs: C7 7C, a counter, 16 bits for each channel, and 01."""
+class ChordsDecoder(Decoder):
+    """Upside Down Labs: a packet is C7 7C, a counter, 16 bits for each channel, and 01. There is no checksum.
 
-    _HEAD, _MOST_CHANNELS, _AGREE = b"\xc7\x7c", 32, 3
+    The format is that of the maker's Chords-Arduino-Firmware.
+    """
+
+    _HEADER = b"\xc7\x7c"
+    _COUNTER_AT = 2
+    _VALUES_AT = 3
+    _END_BYTE = 1
+    _FRAMING_BYTES = 4  # the header, the counter and the end byte
+    _COUNTER_PERIOD = 256
+
+    _MAX_CHANNELS = 32
+    _FRAMES_TO_AGREE = 3
 
     def __init__(self) -> None:
-        self._rest = b""
-        self._count: int | None = None
-        self._doubted: bytes | None = None  # a packet whose counter jumped
+        self._unfinished = b""
+        self._last_counter: int | None = None
+        self._unconfirmed: bytes | None = None  # a packet whose counter jumped
 
     def feed(self, data: bytes) -> Array:
-        data, at, rows = self._rest + data, 0, list[Row]()
-        while (start := data.find(self._HEAD, at)) >= 0:
-            if (sound := self._is_packet(data, start)) is None:
-                self._rest = data[start:]
-                return self._table(rows)
-            at = start + (2 * self.channels + 4 if sound else 1)
-            if sound:
-                rows += self._packet(data[start:at])
-        self._rest = data[at:][-1:]
-        return self._table(rows)
+        data = self._unfinished + data
+        rows: list[Row] = []
+        position = 0
+        while (start := data.find(self._HEADER, position)) >= 0:
+            is_packet = self._is_packet(data, start)
+            if is_packet is None:
+                self._unfinished = data[start:]
+                return self._as_array(rows)
+            if is_packet:
+                position = start + 2 * self.channel_count + self._FRAMING_BYTES
+                rows += self._decode_packet(data[start:position])
+            else:
+                position = start + 1
+
+        self._unfinished = data[position:][-1:]  # it may be the first byte of a header
+        return self._as_array(rows)
 
     def finish(self) -> Array:
-        packet, self._doubted = self._doubted, None
-        return self._table(self._accept(packet) if packet else [])
+        rows = self._accept(self._unconfirmed) if self._unconfirmed else []
+        self._unconfirmed = None
+        return self._as_array(rows)
 
     def _is_packet(self, data: bytes, start: int) -> bool | None:
-        """None where it takes more bytes to tell."""
-        if not self.channels:
+        """Whether the header at `start` begins a whole packet; None where it takes more bytes to tell."""
+        if not self.channel_count:
             return self._find_channels(data, start)
-        end = start + 2 * self.channels + 4
+        end = start + 2 * self.channel_count + self._FRAMING_BYTES
         if len(data) < end:
             return None
-        if data[end - 1] != 1:
+        if data[end - 1] != self._END_BYTE:
             return False
-        if data.find(self._HEAD, start + 2, end) < 0:
+        if data.find(self._HEADER, start + self._COUNTER_AT, end) < 0:
             return True
-        # Either a value looks like a head, or this packet was cut short and a 01 of the next fell in place.
-        return None if len(data) < end + 2 else data.startswith(self._HEAD, end)
+
+        # Either a value looks like a header, or this packet was cut short and a 01 of the next fell in place.
+        if len(data) < end + len(self._HEADER):
+            return None
+        return data.startswith(self._HEADER, end)
 
     def _find_channels(self, data: bytes, start: int) -> bool | None:
-        for channels in range(1, self._MOST_CHANNELS + 1):
-            size = 2 * channels + 4
-            for n in range(self._AGREE):
-                if len(packet := data[start + n * size : start + (n + 1) * size]) < size:
-                    return None
-                if packet[:2] != self._HEAD or packet[-1] != 1 or packet[2] != (data[start + 2] + n) % 256:
-                    break
-            else:
-                self.channels = channels
+        """Try each number of channels in turn. The result is as for `_is_packet`."""
+        for channel_count in range(1, self._MAX_CHANNELS + 1):
+            agree = self._packets_agree(data, start, length=2 * channel_count + self._FRAMING_BYTES)
+            if agree is None:
+                return None
+            if agree:
+                self.channel_count = channel_count
                 return True
         return False
 
-    def _packet(self, packet: bytes) -> list[Row]:
-        # There is no checksum, and a damaged counter would pass for a long gap. So the next must bear it out.
-        doubted, self._doubted, rows = self._doubted, None, list[Row]()
-        if doubted and (self._gap(doubted) < self._gap(packet) or (packet[2] - doubted[2]) % 256 == 1):
-            rows = self._accept(doubted)
-        if self._gap(packet):
-            self._doubted = packet
-            return rows
-        return rows + self._accept(packet)
+    def _packets_agree(self, data: bytes, start: int, length: int) -> bool | None:
+        """Whether several packets of this length follow each other from `start`, and count up."""
+        for n in range(self._FRAMES_TO_AGREE):
+            packet = data[start + n * length : start + (n + 1) * length]
+            if len(packet) < length:
+                return None
+            is_framed = packet.startswith(self._HEADER) and packet[-1] == self._END_BYTE
+            expected_counter = (data[start + self._COUNTER_AT] + n) % self._COUNTER_PERIOD
+            if not is_framed or packet[self._COUNTER_AT] != expected_counter:
+                return False
+        return True
 
-    def _gap(self, packet: bytes) -> int:
-        return 0 if self._count is None else (packet[2] - self._count - 1) % 256
+    def _decode_packet(self, packet: bytes) -> list[Row]:
+        """A damaged counter would pass for a long gap. So after a jump, the next packet must confirm it."""
+        rows: list[Row] = []
+        if self._unconfirmed and self._confirms(packet, self._unconfirmed):
+            rows += self._accept(self._unconfirmed)
+        self._unconfirmed = None
+
+        if self._lost_before(packet):
+            self._unconfirmed = packet
+        else:
+            rows += self._accept(packet)
+        return rows
+
+    def _confirms(self, packet: bytes, earlier: bytes) -> bool:
+        """Whether the counter goes on from the earlier packet's, and not from the one before that."""
+        counter_step = (packet[self._COUNTER_AT] - earlier[self._COUNTER_AT]) % self._COUNTER_PERIOD
+        return counter_step == 1 or self._lost_before(earlier) < self._lost_before(packet)
+
+    def _lost_before(self, packet: bytes) -> int:
+        """How many packets are missing between the last accepted one and this."""
+        if self._last_counter is None:
+            return 0
+        return (packet[self._COUNTER_AT] - self._last_counter - 1) % self._COUNTER_PERIOD
 
     def _accept(self, packet: bytes) -> list[Row]:
-        lost, self._count = self._lost(self._gap(packet)), packet[2]
-        return [*lost, [packet[at] * 256 + packet[at + 1] for at in range(3, len(packet) - 1, 2)]]
+        """The packet's row, after those that were lost before it. A value's high byte comes first."""
+        lost_rows = self._lost_rows(self._lost_before(packet))
+        self._last_counter = packet[self._COUNTER_AT]
+        row = [packet[at] << 8 | packet[at + 1] for at in range(self._VALUES_AT, len(packet) - 1, 2)]
+        return [*lost_rows, row]
 
 
-DECODERS: dict[str, type[Decoder]] = {"lines": Lines, "spikerbox": SpikerBox, "chords": Chords}
+DECODERS: dict[str, type[Decoder]] = {
+    "lines": TextDecoder,
+    "spikerbox": SpikerBoxDecoder,
+    "chords": ChordsDecoder,
+}

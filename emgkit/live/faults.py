@@ -4,36 +4,47 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._utils.arrays import is_flat
 from ..analysis.faults import Samples
 from ..analysis.hum import find_hum
 from ..recording import Recording
 
-_LEADS = "A lead may be loose. Press each electrode down, and check its clip."
+_LOOSE_LEAD_SHARE = 0.3  # of the samples. With more at the amplifier's limits, it is not only peaks that clip
+_CHECK_THE_LEADS = "A lead may be loose. Press each electrode down, and check its clip."
 
 
-def faults(rec: Recording, *, rests_at_zero: bool = False) -> dict[str, str]:
-    """By kind: "lost samples", "loose lead", "mains hum" or "clipping". The recording's kind must be known."""
-    found, x = {}, rec.emg[~np.isnan(rec.emg)]
-    if x.size < rec.emg.size:
-        found["lost samples"] = (
-            f"{rec.emg.size - x.size:,} were lost. Check the cable, and close busy programs."
-        )
-    if not x.size:
-        return found
-    if np.ptp(x) == 0:  # an envelope that has shown an effort may well rest at zero
-        return (
-            found
-            if rests_at_zero and x[0] == 0
-            else found | {"loose lead": f"The signal stands still. {_LEADS}"}
-        )
+def find_faults(rec: Recording, *, may_rest_at_zero: bool = False) -> dict[str, str]:
+    """A warning for each fault found: "lost samples", "loose lead", "clipping" or "mains hum".
+
+    ``rec.envelope`` must be known. With `may_rest_at_zero`, a signal of nothing but zeros is no fault.
+    """
+    faults = {}
+    known = rec.emg[~np.isnan(rec.emg)]
+    lost_count = rec.emg.size - known.size
+    if lost_count:
+        faults["lost samples"] = f"{lost_count:,} were lost. Check the cable, and close busy programs."
+    if not known.size:
+        return faults
+
+    if is_flat(known):
+        resting = may_rest_at_zero and known[0] == 0
+        if not resting:
+            faults["loose lead"] = f"The signal stands still. {_CHECK_THE_LEADS}"
+        return faults
+
     samples = Samples(rec, bool(rec.envelope))
-    if not rec.envelope and (samples.flat.any() or samples.clipped > 0.3 * x.size):
-        found["loose lead"] = f"The signal sticks at one level, or swings from limit to limit. {_LEADS}"
+    sticks_or_swings = samples.flat.any() or samples.clipped > _LOOSE_LEAD_SHARE * known.size
+    if sticks_or_swings and not rec.envelope:
+        faults["loose lead"] = (
+            f"The signal sticks at one level, or swings from limit to limit. {_CHECK_THE_LEADS}"
+        )
     elif samples.clipped:
-        found["clipping"] = "The peaks reach the amplifier's limit. Lower the gain."
-    if hum := find_hum(rec.emg, rec.fs):
-        found["mains hum"] = (
+        faults["clipping"] = "The peaks reach the amplifier's limit. Lower the gain."
+
+    hum = find_hum(rec.emg, rec.fs)
+    if hum is not None:
+        faults["mains hum"] = (
             f"{min(hum.share, 1):.0%} of the power is {hum.mains_hz} Hz hum. Check the reference electrode, and "
             "move away from chargers and cables."
         )
-    return found
+    return faults

@@ -1,30 +1,39 @@
-"""A serial port: opening it, draining it, and saying what went wrong with it."""
+"""A serial port: opening it, emptying its buffer, and saying what went wrong with it."""
 
 from __future__ import annotations
 
 import contextlib
 import errno
 import os
-import queue
 import stat
 import threading
 import time
 from typing import NamedTuple
 
 from ..errors import EmgError
+from .buffers import UnreadQueue
 
-POLL_S = 0.004
-MOST_UNREAD = 16_000_000  # bytes: 13 minutes of one SpikerBox channel
-PIECE_COST = 200  # bytes that Python needs to keep a piece, however short
+_POLL_S = 0.004  # short beside a frame of the display, and it leaves the processor to other threads
+_MAX_PIECE_BYTES = 65_536
+_BACKLOG_BYTES = 2048  # a piece this long means that more is waiting, so the thread does not pause
+_PIECE_OVERHEAD_BYTES = 200  # what Python needs to keep a piece, however short
+_MAX_BYTES_AT_ONCE = 262_144  # so that a long backlog is decoded a part at a time
+MAX_UNREAD_BYTES = 16_000_000  # 13 minutes of one SpikerBox channel
+
+# So that a device that hangs cannot hang the program too.
+_WRITE_TIMEOUT_S = 0.5
+_CLOSE_TIMEOUT_S = 1
 
 
 class Piece(NamedTuple):
+    """The bytes that one read of the port gave."""
+
     data: bytes
-    time: float  # when it arrived
+    arrived_at: float
     quiet_s: float  # for how long before it the line was seen to be idle
 
 
-def ports() -> list[tuple[str, str]]:
+def list_ports() -> list[tuple[str, str]]:
     """This computer's serial ports with their descriptions, USB first. None of them is opened."""
     from serial.tools.list_ports import comports
 
@@ -33,82 +42,83 @@ def ports() -> list[tuple[str, str]]:
 
 
 class Port:
-    """An open port. A thread drains it, since the system's own buffer holds under a second at 10 kHz."""
+    """An open port. A thread empties it, since the system's own buffer holds under a second at 10 kHz."""
 
     def __init__(self, device: str, baud: int) -> None:
         import serial
 
-        self.device = device
         try:
             # Opening a pipe or a file could block, or write commands into it.
             if os.name == "posix" and not stat.S_ISCHR(os.stat(device).st_mode):
                 raise OSError(errno.ENOTTY, "not a character device")
-            self._serial = serial.Serial(device, baud, timeout=0, write_timeout=0.5, exclusive=True)
+            self._serial = serial.Serial(
+                device, baud, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+            )
         except Exception as error:  # termios.error is no OSError
-            raise EmgError(_refusal(device, baud, error)) from None
-        self.opened = time.monotonic()
-        self._pieces: queue.SimpleQueue[Piece] = queue.SimpleQueue()
-        self._taken, self._fault, self._closing = 0, "", threading.Event()
-        self._thread = threading.Thread(target=self._drain, name=f"emgkit {device}", daemon=True)
+            raise EmgError(_why_not_opened(device, baud, error)) from None
+
+        self.device = device
+        self.opened_at = time.monotonic()
+        self._unread: UnreadQueue[Piece] = UnreadQueue()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._keep_emptying, name=f"emgkit {device}", daemon=True)
         self._thread.start()
 
-    def _drain(self) -> None:
-        queued, heard, idle = 0, self.opened, self.opened
+    def _keep_emptying(self) -> None:
+        last_data_at = self.opened_at
+        quiet_s = 0.0
         while not self._closing.is_set():
-            asked = time.monotonic()
+            asked_at = time.monotonic()
             try:
-                data = self._serial.read(65536)
+                data = self._serial.read(_MAX_PIECE_BYTES)
             except Exception:  # each system and driver has its own
-                self._fault = (
+                self._unread.error = (
                     f"The connection to {self.device} was lost: the cable is unplugged, the board is off, or "
                     "another program took the port. Plug the board in again, and start again."
                 )
                 return
+
             if data:
-                self._pieces.put(Piece(data, now := time.monotonic(), idle - heard))
-                queued, heard, idle = queued + len(data) + PIECE_COST, now, now
+                last_data_at = time.monotonic()
+                self._unread.put(Piece(data, last_data_at, quiet_s), cost=len(data) + _PIECE_OVERHEAD_BYTES)
+                quiet_s = 0.0
             else:
-                idle = asked
-            if queued - self._taken > MOST_UNREAD:
-                self._fault = (
+                quiet_s = asked_at - last_data_at
+
+            if self._unread.cost > MAX_UNREAD_BYTES:
+                self._unread.error = (
                     f"{self.device} was left open for minutes without being read, and its buffer is full. "
                     "Start again, and read as the samples arrive."
                 )
                 return
-            if len(data) < 2048:  # a longer piece means that more is waiting
-                time.sleep(POLL_S)
+            if len(data) < _BACKLOG_BYTES:
+                time.sleep(_POLL_S)
 
     def read(self, wait_s: float) -> list[Piece]:
-        """What has arrived; nothing after `wait_s`. A fault is raised once all that came before it is read."""
-        fault, pieces, size = self._fault, list[Piece](), 0
-        with contextlib.suppress(queue.Empty):
-            while size < 262144:
-                pieces.append(self._pieces.get(block=not (pieces or fault), timeout=wait_s))
-                size += len(pieces[-1].data) + PIECE_COST
-        self._taken += size
-        if fault and not pieces:
-            raise EmgError(fault)
-        return pieces
+        """What has arrived; nothing after `wait_s`. A failure is raised once all that came before it is read."""
+        return self._unread.take(wait_s, _MAX_BYTES_AT_ONCE)
 
     def write(self, command: bytes) -> None:
         with contextlib.suppress(OSError):  # `read` reports a dead port, after the samples that are left
             self._serial.write(command)
 
     def set_baud(self, baud: int) -> None:
-        """Without opening the port again, which would reset the board."""
+        """Change the speed without opening the port again, which would reset the board."""
         with contextlib.suppress(Exception):  # a rate that this adapter lacks is not the board's
             if baud != self._serial.baudrate:
                 self._serial.baudrate = baud
 
     def close(self) -> None:
         self._closing.set()
-        self._thread.join(1)
+        self._thread.join(_CLOSE_TIMEOUT_S)
         with contextlib.suppress(OSError):
             self._serial.close()
 
 
-def _refusal(device: str, baud: int, error: Exception) -> str:
-    code, text = getattr(error, "errno", None), str(error)
+def _why_not_opened(device: str, baud: int, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    text = str(error)
+
     # On Windows pyserial keeps only the error's text, and access is denied to a port that is in use.
     if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError(" in text:
         return (
@@ -122,8 +132,9 @@ def _refusal(device: str, baud: int, error: Exception) -> str:
         )
     if "baud" in text.lower() or isinstance(error, OverflowError):
         return f"{device} cannot run at {baud} baud. Set the baud rate to the board's, such as 115200."
-    found = ", ".join(name for name, _ in ports())
-    choice = f"Ports here: {found}." if found else "No serial port was found here."
+
+    names = ", ".join(name for name, _ in list_ports())
+    choice = f"Ports here: {names}." if names else "No serial port was found here."
     if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError(" in text:
         return (
             f"There is no port {device}. Plug the board in, with a USB cable that carries data, and choose its "

@@ -43,46 +43,48 @@ def sound():
 def browser(sound, tmp_path_factory):
     if not driver.chromium_path():
         pytest.skip("no Chromium on the path, and EMGKIT_CHROMIUM names none")
-    wavfile.write(path := tmp_path_factory.mktemp("sound") / "emg.wav", 44_100, sound)
+    path = tmp_path_factory.mktemp("sound") / "emg.wav"
+    wavfile.write(path, 44_100, sound)
     fakes = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
     with driver.chromium(*fakes, f"--use-file-for-fake-audio-capture={path}") as running:
         yield running
 
 
-def opened(lab):
+def open_page(lab):
     lab.context.add_init_script(SPY)
     # Patient enough for a slow reload, and quick to give up once the cells have been run again.
     sooner = "again = 'screen' in dir()\nfrom emgkit.dashboards.live_arm import screen\n"
-    sooner += "screen._PATIENCE_S = 10 if again else 90"
+    sooner += "screen._TIMEOUT_S = 10 if again else 90"
     lab.run_code(sooner, "ek.dashboards.live(ek.simulate(period_s=4, cycles=4))")
     lab.says("battery-powered")
 
 
-def paints(lab, condition):
+def wait_for_paint(lab, condition):
     lab.page.wait_for_function(f"window.painted && {condition}")
 
 
-def goes_on(lab, seconds):
-    paints(lab, f"painted.now_s > {lab.page.evaluate('painted.now_s') + seconds}")
+def wait_for_signal(lab, seconds):
+    wait_for_paint(lab, f"painted.now_s > {lab.page.evaluate('painted.now_s') + seconds}")
 
 
 def press(lab, text):
     lab.page.locator(".emgkit button:visible").get_by_text(text, exact=True).click()
 
 
-def reloaded(lab):
+def reload_page(lab):
     lab.command("docmanager:save")
     lab.page.reload()
     lab.page.locator(".emgkit-screen[data-drawn]").wait_for()
 
 
-def photograph(lab, name):
-    board = lab.page.locator(".emgkit").first
-    top, picture = board.bounding_box()["y"], lab.page.locator(".emgkit-screen").bounding_box()
+def check_layout_and_photograph(lab, name):
+    dashboard = lab.page.locator(".emgkit").first
+    top = dashboard.bounding_box()["y"]
+    picture = lab.page.locator(".emgkit-screen").bounding_box()
     assert picture["y"] + picture["height"] - top < 620  # the controls and the arm fit the window together
-    assert board.evaluate("(el) => el.scrollWidth <= el.clientWidth + 1")
+    assert dashboard.evaluate("(el) => el.scrollWidth <= el.clientWidth + 1")
     if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
-        board.evaluate("(el) => el.scrollIntoView()")
+        dashboard.evaluate("(el) => el.scrollIntoView()")
         lab.page.screenshot(path=Path(folder) / f"live-{name}.png")
 
 
@@ -95,25 +97,28 @@ def place_in(sent, saved):
 @pytest.mark.lowest
 def test_a_replay(lab, tmp_path):
     rec = ek.simulate(period_s=4, cycles=4)
-    opened(lab)
+    open_page(lab)
     press(lab, "Start")
-    paints(lab, "painted.arrived && painted.angles.estimate > 100 && painted.angles.measured > 100")
+    wait_for_paint(lab, "painted.arrived && painted.angles.estimate > 100 && painted.angles.measured > 100")
     lab.choose("Feature", "WL")
-    paints(lab, "painted.method === 'Smoothed WL' && painted.angles.estimate < 40")
+    wait_for_paint(lab, "painted.method === 'Smoothed WL' && painted.angles.estimate < 40")
     press(lab, "Record")
     press(lab, "Calibrate")
-    paints(lab, "painted.prompt.startsWith('Learning')")
-    reloaded(lab)
+    wait_for_paint(lab, "painted.prompt.startsWith('Learning')")
+    reload_page(lab)
     lab.says("Against the replay's measured angle")
-    paints(lab, "painted.method.endsWith('part of this replay') && painted.angles.measured > 80")
-    photograph(lab, "replay")
+    wait_for_paint(lab, "painted.method.endsWith('part of this replay') && painted.angles.measured > 80")
+    check_layout_and_photograph(lab, "replay")
     lab.choose("Estimate by", "the controls")
-    paints(lab, "painted.method === 'Smoothed WL'")
+    wait_for_paint(lab, "painted.method === 'Smoothed WL'")
     press(lab, "Stop")
-    paints(lab, "painted.prompt === 'Stopped'")
+    wait_for_paint(lab, "painted.prompt === 'Stopped'")
 
-    saved = ek.read(path := lab.download("Download (CSV)", tmp_path))
-    assert saved.fs == 1000 and saved.duration_s > 15 and "simulated" in path.name
+    path = lab.download("Download (CSV)", tmp_path)
+    saved = ek.read(path)
+    assert saved.fs == 1000
+    assert saved.duration_s > 15
+    assert "simulated" in path.name
     at = (place_in(rec.emg, saved.emg) + np.arange(saved.emg.size)) % rec.emg.size
     np.testing.assert_allclose([saved.emg, saved.angle], [rec.emg[at], rec.angle[at]], rtol=1e-11)
     press(lab, "Open in the explorer")
@@ -122,7 +127,7 @@ def test_a_replay(lab, tmp_path):
 
 def test_a_board(lab, tmp_path):
     sent = counts(ek.simulate(period_s=4, cycles=8, fs=500, hum_uv=25).emg)
-    opened(lab)
+    open_page(lab)
     lab.theme("Dark")
     lab.choose("Source", "a board on USB")
     lab.type("Port", tmp_path / "nothing")
@@ -136,17 +141,18 @@ def test_a_board(lab, tmp_path):
         lab.says("50 Hz hum", ".emgkit-quality")
         press(lab, "Record")
         press(lab, "Calibrate")
-        paints(lab, "painted.angles.cue > 100 && !('estimate' in painted.angles)")
-        photograph(lab, "cue")
+        wait_for_paint(lab, "painted.angles.cue > 100 && !('estimate' in painted.angles)")
+        check_layout_and_photograph(lab, "cue")
         lab.says("Against the second cue, not a measured angle")
-        reloaded(lab)
-        goes_on(lab, 2)
+        reload_page(lab)
+        wait_for_signal(lab, 2)
         board.unplug()
         lab.says("What was recorded is kept", ".emgkit-error")
-        photograph(lab, "unplugged")
+        check_layout_and_photograph(lab, "unplugged")
         lab.theme("Light")
         saved = ek.read(lab.download("Download (CSV)", tmp_path))
-        assert saved.fs == 500 and saved.duration_s > 46
+        assert saved.fs == 500
+        assert saved.duration_s > 46
         assert saved.emg.tolist() == np.resize(sent, board.sent)[-saved.emg.size :].tolist()
 
     with FakeBoard(sent, "chords", fs=500, loop=True) as board:
@@ -166,9 +172,9 @@ def test_a_board(lab, tmp_path):
 
 
 def test_the_microphone(lab, sound, tmp_path):
-    opened(lab)
+    open_page(lab)
     lab.choose("Source", "the microphone input")
-    paints(lab, "painted.signal === 'No signal yet'")
+    wait_for_paint(lab, "painted.signal === 'No signal yet'")
     assert lab.page.evaluate("tracks.length") == 0
     lab.page.evaluate("window.refuse = true")
     press(lab, "Start")
@@ -176,13 +182,14 @@ def test_the_microphone(lab, sound, tmp_path):
     lab.page.evaluate("window.refuse = false")
 
     press(lab, "Start")
-    paints(lab, "painted.signal.startsWith('microphone input')")
+    wait_for_paint(lab, "painted.signal.startsWith('microphone input')")
     press(lab, "Calibrate")
     press(lab, "Record")
-    goes_on(lab, 2)
+    wait_for_signal(lab, 2)
     press(lab, "End recording")
     saved = ek.read(lab.download("Download (CSV)", tmp_path))
-    assert saved.fs == 44_100 and saved.duration_s > 1
+    assert saved.fs == 44_100
+    assert saved.duration_s > 1
     heard = np.array(lab.page.evaluate("heard.join()").split(","), float)
     at = heard.astype("f4").tobytes().index(saved.emg.astype("f4").tobytes()) // 4
     np.testing.assert_allclose(saved.emg, heard[at : at + saved.emg.size], rtol=1e-9)
@@ -191,16 +198,16 @@ def test_the_microphone(lab, sound, tmp_path):
     pieces = [piece for piece in np.array_split(whole, whole.size // 100) if piece.any()]
     assert np.mean([piece.tobytes() in sound.tobytes() for piece in pieces[::10]]) > 0.8
     lab.says("Against the second cue, not a measured angle")
-    photograph(lab, "microphone")
+    check_layout_and_photograph(lab, "microphone")
 
     press(lab, "Record")
-    goes_on(lab, 1)
+    wait_for_signal(lab, 1)
     lab.page.evaluate("tracks[0].dispatchEvent(new Event('ended'))")  # as when the cable is pulled
     lab.says("What was recorded is kept", ".emgkit-error")
     lab.page.wait_for_function("tracks[0].readyState === 'ended'")
 
     press(lab, "Start")
-    paints(lab, "painted.prompt !== 'Stopped'")
-    reloaded(lab)
+    wait_for_paint(lab, "painted.prompt !== 'Stopped'")
+    reload_page(lab)
     lab.says("may have been reloaded", ".emgkit-error")
     assert lab.page.evaluate("tracks.length") == 0

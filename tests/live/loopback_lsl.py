@@ -15,18 +15,23 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import emgkit as ek
-from emgkit.live import lsl_source as _lsl
+from emgkit.live import lsl_source
 
 X = np.random.default_rng(0).normal(size=(20_000, 2)).astype(np.float32)
 
+# From Linux's headers: the call that sets an interface's flags, and the flag that brings it up.
+SIOCSIFFLAGS = 0x8914
+IFF_UP = 1
 
-def seal():
+
+def confine_to_loopback():
     if [name for _, name in socket.if_nameindex()] != ["lo"]:
         sys.exit("LSL may run only where loopback is the one network interface.")
     os.environ["LSLAPICFG"] = str(Path(__file__).with_name("loopback.cfg"))
-    set_flags, up = 0x8914, 1  # a new namespace's loopback is down
+
+    # A new namespace's loopback is down.
     with socket.socket() as handle:
-        fcntl.ioctl(handle, set_flags, struct.pack("16sH22x", b"lo", up))
+        fcntl.ioctl(handle, SIOCSIFFLAGS, struct.pack("16sH22x", b"lo", IFF_UP))
 
 
 def outlet(name, fs=10_000, kind="float32", labels=()):
@@ -35,9 +40,9 @@ def outlet(name, fs=10_000, kind="float32", labels=()):
     info = pylsl.StreamInfo(name, "EMG", 2, fs, kind, source_id=name)
     channels = info.desc().append_child("channels")
     for label in labels:
-        channels.append_child("channel").append_child_value("label", label).append_child_value(
-            "unit", "microvolts"
-        )
+        channel = channels.append_child("channel")
+        channel.append_child_value("label", label)
+        channel.append_child_value("unit", "microvolts")
     return pylsl.StreamOutlet(info)
 
 
@@ -53,7 +58,8 @@ def refuses(said, name, **options):
 
 def samples_rate_unit_and_label_come_from_a_stream_with_quotes_in_its_name():
     for channel in (2, "triceps"):
-        sender = outlet(name := f"""Ada's "left" arm {channel}""", labels=["Biceps", "Triceps"])
+        name = f"""Ada's "left" arm {channel}"""
+        sender = outlet(name, labels=["Biceps", "Triceps"])
         with ek.live.lsl(name, channel=channel) as source:
             send(sender, X)
             rec = source.record(2)
@@ -66,7 +72,7 @@ def a_lost_stream_keeps_what_was_not_yet_read():
     sender = outlet("lost", kind="int16")
     with ek.live.lsl("lost") as source:
         send(sender, [[7, 8]])
-        while source._chunks.empty() and source._thread.is_alive():
+        while not source._unread.cost and source._thread.is_alive():
             time.sleep(0.01)
         del sender
         source._thread.join(20)
@@ -78,7 +84,7 @@ def a_lost_stream_keeps_what_was_not_yet_read():
 def a_silent_stream_is_reported():
     _sender = outlet("silent")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_lsl, "SILENCE_S", 0.1)
+        patch.setattr(lsl_source, "SILENCE_S", 0.1)
         with ek.live.lsl("silent") as source, pytest.raises(ek.EmgError, match="sent no sample"):
             source.record(1)
 
@@ -93,12 +99,14 @@ def an_irregular_stream_needs_a_rate():
 def wrong_streams_and_channels_are_named():
     _senders = [outlet("amp", labels=["Biceps"]), outlet("cues", 0, "string"), outlet("twin"), outlet("twin")]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_lsl, "SEARCH_S", 1.0)  # on loopback, a shorter search finds only the newest stream
+        patch.setattr(
+            lsl_source, "SEARCH_S", 1.0
+        )  # on loopback, a shorter search finds only the newest stream
         refuses("carries text", "cues")
         refuses("2 LSL streams are called 'twin'", "twin")
         refuses("no channel 3.*from 1 to 2, or to one of 'Biceps'", "amp", channel=3)
         refuses("no channel 'Calf'", "amp", channel="Calf")
-        patch.setattr(_lsl, "SEARCHES", 1)
+        patch.setattr(lsl_source, "SEARCHES", 1)
         refuses("No LSL stream is called 'Amp'. Choose one of .*'amp', 'cues'", "Amp")
 
 
@@ -111,8 +119,9 @@ TRIALS = [
 ]
 
 if __name__ == "__main__":
-    seal()
-    _lsl.SEARCH_S, results = 0.4, {}
+    confine_to_loopback()
+    lsl_source.SEARCH_S = 0.4
+    results = {}
     for trial in TRIALS:
         try:
             trial()

@@ -17,7 +17,8 @@ import emgkit as ek
 def results(tmp_path_factory):
     if not shutil.which("unshare") or subprocess.run(["unshare", "--net", "true"]).returncode:
         pytest.skip("no network namespace can be made")
-    out, script = tmp_path_factory.mktemp("lsl") / "results.json", Path(loopback_lsl.__file__)
+    out = tmp_path_factory.mktemp("lsl") / "results.json"
+    script = Path(loopback_lsl.__file__)
     subprocess.run(
         ["unshare", "--net", sys.executable, "-W", "error::UserWarning", script, out],
         env=os.environ | {"LSLAPICFG": str(script.with_name("loopback.cfg"))},

@@ -1,3 +1,5 @@
+"""Serial sources, read from a fake board on a pseudo-terminal."""
+
 import errno
 import os
 import threading
@@ -11,8 +13,7 @@ from boards import FakeBoard
 from numpy.testing import assert_array_equal
 
 import emgkit as ek
-from emgkit.live import port as _port
-from emgkit.live import serial_source as _serial
+from emgkit.live.port import list_ports
 
 PROTOCOLS = ["lines", "spikerbox", "chords"]
 X = np.random.default_rng(0).integers(0, 1024, (60_000, 3)).astype(float)
@@ -25,7 +26,8 @@ def no_real_ports(monkeypatch):
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(_serial, "START_S", 0.5)
+    monkeypatch.setattr("emgkit.live.board.START_S", 0.5)
+    monkeypatch.setattr("emgkit.live.handshakes.START_S", 0.5)
 
 
 def until(done):
@@ -47,7 +49,8 @@ def test_a_recording_holds_the_chosen_channel_as_sent_each_time_the_port_is_open
         source = ek.live.serial(board.port, protocol=protocol, fs=500, channel=2)
         for _ in range(2):
             with source:
-                first, second = source.record(1), source.record(1)
+                first = source.record(1)
+                second = source.record(1)
             assert_array_equal(np.r_[first.emg, second.emg], X[:1000, 1])
             until(lambda: not board.is_open)
     assert (first.fs, first.unit) == (500, None if protocol == "lines" else "counts")
@@ -69,9 +72,9 @@ def test_the_port_is_drained_while_nobody_reads_and_all_is_kept_when_it_is_unplu
 
 
 def test_a_source_that_is_never_read_stops_filling_memory(monkeypatch):
-    monkeypatch.setattr(_port, "MOST_UNREAD", 20_000)
+    monkeypatch.setattr("emgkit.live.port.MAX_UNREAD_BYTES", 20_000)
     with FakeBoard(X, fs=10_000, loop=True) as board, ek.live.serial(board.port, fs=10_000) as source:
-        until(lambda: not source._port._thread.is_alive())
+        until(lambda: not source._board.port._thread.is_alive())
         with pytest.warns(ek.EmgWarning, match="without being read"):
             emg = source.record(60).emg
         assert_array_equal(emg, X[: emg.size, 0])
@@ -97,8 +100,12 @@ def test_the_first_line_counts_if_the_port_was_quiet_before_it():
 
 
 def test_samples_outlive_a_cable_that_is_pulled_while_the_rate_is_measured():
+    def unplug_when_all_is_sent():
+        until(lambda: board.sent == 400)
+        board.unplug()
+
     with FakeBoard(X[:400], fs=500) as board:
-        puller = threading.Thread(target=lambda: (until(lambda: board.sent == 400), board.unplug()))
+        puller = threading.Thread(target=unplug_when_all_is_sent)
         puller.start()
         with pytest.warns(ek.EmgWarning, match="measured|unplugged"), ek.live.serial(board.port) as source:
             assert_array_equal(source.record(60).emg, X[:400, 0])
@@ -139,7 +146,8 @@ def test_a_spikershield_is_asked_for_more_channels():
         ek.live.serial(board.port, protocol="spikerbox", fs=1000, channel=3) as source,
     ):
         emg = source.record(0.1).emg
-    assert emg[0] >= 10_000 and set(np.diff(emg)) == {1}
+    assert emg[0] >= 10_000
+    assert set(np.diff(emg)) == {1}
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -149,7 +157,7 @@ def test_a_board_that_falls_silent_keeps_its_last_sample(protocol, monkeypatch):
         ek.live.serial(board.port, protocol=protocol, fs=500) as source,
     ):
         until(lambda: board.sent == 100)
-        monkeypatch.setattr(_serial, "SILENCE_S", 0.4)
+        monkeypatch.setattr("emgkit.live.board.SILENCE_S", 0.4)
         with pytest.warns(ek.EmgWarning, match="sent no sample.*Check its power"):
             assert_array_equal(source.record(1).emg, X[:100, 0])
 
@@ -217,7 +225,7 @@ def test_usb_ports_are_listed_first_and_offered_for_a_missing_one(monkeypatch, t
         SimpleNamespace(device="COM7", description="Arduino Uno", vid=0x2341),
     ]
     monkeypatch.setattr("serial.tools.list_ports.comports", lambda: found)
-    assert _serial.ports() == [("COM7", "Arduino Uno"), ("COM1", "")]
+    assert list_ports() == [("COM7", "Arduino Uno"), ("COM1", "")]
     assert "Ports here: COM7, COM1." in refusal(tmp_path / "gone")
 
 

@@ -1,3 +1,5 @@
+"""The decoders, on bytes made by the encoders of boards.py, whole and damaged."""
+
 import pickle
 from itertools import pairwise
 
@@ -7,17 +9,13 @@ from boards import ENCODERS, chords_packet, spikerbox_frame, spikerbox_message
 from numpy import nan
 from numpy.testing import assert_array_equal
 
-from emgkit.live.decoders import DECODERS, SpikerBox
+from emgkit.live.decoders import DECODERS, SpikerBoxDecoder
 
-TOP = {"lines": 1024, "spikerbox": 2**14, "chords": 2**16}
+VALUE_LIMITS = {"lines": 1024, "spikerbox": 2**14, "chords": 2**16}
 # Random bytes seldom reach a decoder's corners, but random pieces of the protocols do.
-MORSELS = [
-    *(
-        bytes.fromhex(text)
-        for text in ("FFFF010180FF", "FFFF010181FF", "FFFF01", "C77C", "C7", "01", "80", "00")
-    ),
-    *(b"\r\n", b"\n", b",", b"-", b".", b"e", b"12", b"a:", b" ", b"nan", b"9" * 400),
-]
+HEX_FRAGMENTS = ["FFFF010180FF", "FFFF010181FF", "FFFF01", "C77C", "C7", "01", "80", "00"]
+TEXT_FRAGMENTS = [b"\r\n", b"\n", b",", b"-", b".", b"e", b"12", b"a:", b" ", b"nan", b"9" * 400]
+FRAGMENTS = [bytes.fromhex(text) for text in HEX_FRAGMENTS] + TEXT_FRAGMENTS
 
 
 def decode(protocol, data, cuts=()):
@@ -26,8 +24,12 @@ def decode(protocol, data, cuts=()):
     return np.array([row for table in tables for row in table])
 
 
-def stream(protocol, channels=2, size=300, seed=0, top=None):
-    rows = np.random.default_rng(seed).integers(0, top or TOP[protocol], (size, channels)).astype(float)
+def rows_and_frames(protocol, channels=2, size=300, seed=0, limit=None):
+    rows = (
+        np.random.default_rng(seed)
+        .integers(0, limit or VALUE_LIMITS[protocol], (size, channels))
+        .astype(float)
+    )
     return rows, [ENCODERS[protocol](row, n) for n, row in enumerate(rows)]
 
 
@@ -42,7 +44,7 @@ def test_bytes_worked_out_by_hand():
 @pytest.mark.parametrize("protocol", DECODERS)
 @pytest.mark.parametrize("channels", [1, 2, 3, 6, 16])
 def test_joining_at_any_byte_loses_only_the_frame_that_was_cut(protocol, channels):
-    rows, frames = stream(protocol, channels, 40)
+    rows, frames = rows_and_frames(protocol, channels, 40)
     for cut in range(1, len(frames[0])):
         assert_array_equal(decode(protocol, b"".join(frames)[cut:]), rows[1:])
 
@@ -51,10 +53,13 @@ def test_joining_at_any_byte_loses_only_the_frame_that_was_cut(protocol, channel
 def test_any_chunking_of_a_damaged_stream_gives_the_same_samples(protocol):
     for seed in range(25):
         rng = np.random.default_rng(seed)
-        data = bytearray(b"".join(stream(protocol, 1 + seed % 4, seed=seed)[1]))
+        data = bytearray(b"".join(rows_and_frames(protocol, 1 + seed % 4, seed=seed)[1]))
         for at in rng.integers(0 if seed % 2 else 300, len(data), 6):
-            data[at : at + rng.integers(4)] = [*MORSELS, rng.bytes(9), b""][rng.integers(len(MORSELS) + 2)]
-        whole = decode(protocol, data := bytes(data))
+            replacements = [*FRAGMENTS, rng.bytes(9), b""]
+            replacement = replacements[rng.integers(len(replacements))]
+            data[at : at + rng.integers(4)] = replacement
+        data = bytes(data)
+        whole = decode(protocol, data)
         assert np.isfinite(whole[:, 0]).sum() > 100
         for cuts in (range(len(data)), sorted(rng.integers(0, len(data), 30))):
             assert_array_equal(decode(protocol, data, cuts), whole)
@@ -63,10 +68,14 @@ def test_any_chunking_of_a_damaged_stream_gives_the_same_samples(protocol):
 @pytest.mark.parametrize("protocol", DECODERS)
 @pytest.mark.parametrize("joined", [False, True])
 def test_noise_neither_crashes_nor_fills_nor_derails_a_decoder(protocol, joined):
-    rng, decoder, (rows, frames) = np.random.default_rng(1), DECODERS[protocol](), stream(protocol, top=1024)
-    decoder.feed(b"".join(frames) * joined)
-    noises = [rng.bytes(50_000), *(morsel * (5000 // len(morsel)) for morsel in MORSELS)]
-    noises += [b"".join(MORSELS[n] for n in rng.integers(0, len(MORSELS), 300)) for _ in range(30)]
+    rng = np.random.default_rng(1)
+    decoder = DECODERS[protocol]()
+    rows, frames = rows_and_frames(protocol, limit=1024)
+    if joined:
+        decoder.feed(b"".join(frames))
+
+    noises = [rng.bytes(50_000), *(fragment * (5000 // len(fragment)) for fragment in FRAGMENTS)]
+    noises += [b"".join(FRAGMENTS[n] for n in rng.integers(0, len(FRAGMENTS), 300)) for _ in range(30)]
     for noise in noises:
         assert decoder.feed(noise).ndim == 2
         assert len(pickle.dumps(decoder)) < 4000
@@ -77,7 +86,7 @@ def test_noise_neither_crashes_nor_fills_nor_derails_a_decoder(protocol, joined)
 
 @pytest.mark.parametrize("protocol", DECODERS)
 def test_neither_noise_nor_another_protocol_passes_for_samples(protocol):
-    others = [b"".join(stream(other, top=1024)[1]) for other in DECODERS if other != protocol]
+    others = [b"".join(rows_and_frames(other, limit=1024)[1]) for other in DECODERS if other != protocol]
     for data in (np.random.default_rng(2).bytes(100_000), *others):
         assert not decode(protocol, data).size
 
@@ -100,17 +109,20 @@ def test_lines_skip_messages_and_mark_what_is_damaged(text, rows):
 
 
 def test_a_spikerbox_message_may_arrive_anywhere():
-    rows, frames = stream("spikerbox", size=40)
-    data, message = b"".join(frames), spikerbox_message(b"HWT:MUSCLESS;")
+    rows, frames = rows_and_frames("spikerbox", size=40)
+    data = b"".join(frames)
+    message = spikerbox_message(b"HWT:MUSCLESS;")
     for at in range(len(data)):
         assert_array_equal(decode("spikerbox", data[:at] + message + data[at:], [at + 3, at + 9]), rows)
-    (decoder := SpikerBox()).feed(message)
+    decoder = SpikerBoxDecoder()
+    decoder.feed(message)
     assert list(decoder.messages) == [b"HWT:MUSCLESS;"]
 
 
 def test_a_spikerbox_frame_that_lacks_a_byte_is_a_gap():
-    rows, frames = stream("spikerbox")
-    frames[100], frames[200] = frames[100][:-1], frames[200][1:]
+    rows, frames = rows_and_frames("spikerbox")
+    frames[100] = frames[100][:-1]
+    frames[200] = frames[200][1:]
     rows[[100, 199, 200]] = nan  # without its first byte, a frame runs into the one before
     assert_array_equal(decode("spikerbox", b"".join(frames)), rows)
 
@@ -121,13 +133,13 @@ def test_the_highest_spikerbox_value_is_no_message():
 
 @pytest.mark.parametrize("lost", [[50], [50, 52, 54], range(250, 260), range(20, 274), range(20, 275), [298]])
 def test_the_chords_counter_turns_losses_into_gaps(lost):
-    rows, frames = stream("chords")
+    rows, frames = rows_and_frames("chords")
     rows[list(lost)] = nan
     assert_array_equal(decode("chords", b"".join(f for n, f in enumerate(frames) if n not in lost)), rows)
 
 
 def test_a_damaged_chords_counter_costs_one_sample_and_keeps_the_clock():
-    rows, frames = stream("chords", size=20)
+    rows, frames = rows_and_frames("chords", size=20)
     for counter in set(range(256)) - {10}:
         got = decode("chords", b"".join([*frames[:10], chords_packet(rows[10], counter), *frames[11:]]))
         assert_array_equal(got, np.r_[rows[:10], [[nan, nan]], rows[11:]])

@@ -1,73 +1,108 @@
-// The browser's half of microphone.py.
-// The audio thread gathers the first channel into chunks of about 30 ms.
+// The browser's half of microphone.py: a button that opens the microphone, and sends its samples to the kernel.
+
+const CHUNK_S = 0.03; // about one chunk for each frame that is drawn
+
+// This runs on the browser's audio thread, and gathers the first channel into chunks.
 const WORKLET = `registerProcessor("emgkit", class extends AudioWorkletProcessor {
-  held = [];
-  process([[samples]]) {
-    if (samples) this.held.push(...samples);
-    if (this.held.length >= 0.03 * sampleRate) this.port.postMessage(Float32Array.from(this.held.splice(0)));
+  gathered = [];
+
+  process(inputs) {
+    const samples = inputs[0][0];
+    if (samples) this.gathered.push(...samples);
+    if (this.gathered.length >= ${CHUNK_S} * sampleRate) {
+      this.port.postMessage(Float32Array.from(this.gathered));
+      this.gathered = [];
+    }
     return true;
   }
 });`;
+
 // These are made for speech, and would ruin EMG.
-const AS_IT_IS = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
+const NO_PROCESSING = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 
 function render({ model, el }) {
-  const button = Object.assign(document.createElement("button"), {
-    className: "jupyter-widgets jupyter-button widget-button mod-primary",
-    textContent: "Start",
-  });
-  let capture, stream, context;
+  const button = document.createElement("button");
+  button.className = "jupyter-widgets jupyter-button widget-button mod-primary";
+  button.textContent = "Start";
 
-  function release() {
-    stream?.getTracks().forEach((track) => track.stop());
-    context?.close();
-    capture = stream = context = undefined;
-    enable();
-  }
-  function enable() {
-    button.disabled = model.get("disabled") || capture !== undefined;
+  // All three are undefined while the microphone is closed.
+  let currentCapture; // the id of this opening
+  let mediaStream;
+  let audioContext;
+
+  function updateButton() {
+    button.disabled = model.get("disabled") || currentCapture !== undefined;
   }
 
-  async function open() {
-    const mine = (capture = Math.random().toString(36).slice(2));
-    const send = (message, buffers) => model.send({ ...message, capture: mine }, undefined, buffers);
-    const module = URL.createObjectURL(new Blob([WORKLET], { type: "text/javascript" }));
-    enable();
+  function send(capture, message, buffers) {
+    model.send({ ...message, capture }, undefined, buffers);
+  }
+
+  async function openMicrophone() {
+    const capture = Math.random().toString(36).slice(2);
+    currentCapture = capture;
+    updateButton();
     try {
       if (!navigator.mediaDevices) throw { name: "insecure" };
-      stream = await navigator.mediaDevices.getUserMedia({ audio: AS_IT_IS });
-      if (capture !== mine) return release(); // closed while the browser was asking
-      const [track] = stream.getAudioTracks();
-      context = new AudioContext({ sampleRate: track.getSettings().sampleRate }); // so that nothing is resampled
-      await context.audioWorklet.addModule(module);
-      const node = new AudioWorkletNode(context, "emgkit", { numberOfOutputs: 0 });
-      let first = 0;
-      send({ kind: "opened", fs: context.sampleRate });
-      node.port.onmessage = ({ data }) => {
-        if (capture === mine) send({ kind: "sound", first }, [data.buffer]);
-        first += data.length;
-      };
-      track.onended = () => send({ kind: "ended" });
-      context.createMediaStreamSource(stream).connect(node);
+      mediaStream = await navigator.mediaDevices.getUserMedia({ audio: NO_PROCESSING });
+      if (capture === currentCapture) {
+        await startSending(capture);
+      } else {
+        closeMicrophone(); // it was closed while the browser was asking for permission
+      }
     } catch (error) {
-      release();
-      send({ kind: "refused", why: error.name });
-    } finally {
-      URL.revokeObjectURL(module);
+      closeMicrophone();
+      send(capture, { kind: "refused", why: error.name });
     }
   }
 
-  const receive = (message) => message.capture === capture && release();
-  button.onclick = open;
-  model.on("msg:custom", receive);
-  model.on("change:disabled", enable);
-  enable();
+  async function startSending(capture) {
+    const [track] = mediaStream.getAudioTracks();
+    // At the device's own rate, so that nothing is resampled.
+    audioContext = new AudioContext({ sampleRate: track.getSettings().sampleRate });
+    const workletUrl = URL.createObjectURL(new Blob([WORKLET], { type: "text/javascript" }));
+    try {
+      await audioContext.audioWorklet.addModule(workletUrl);
+    } finally {
+      URL.revokeObjectURL(workletUrl);
+    }
+    const worklet = new AudioWorkletNode(audioContext, "emgkit", { numberOfOutputs: 0 });
+    send(capture, { kind: "opened", fs: audioContext.sampleRate });
+
+    let first = 0; // the number of the next chunk's first sample
+    worklet.port.onmessage = ({ data: chunk }) => {
+      if (capture === currentCapture) send(capture, { kind: "sound", first }, [chunk.buffer]);
+      first += chunk.length;
+    };
+    track.onended = () => send(capture, { kind: "ended" });
+    audioContext.createMediaStreamSource(mediaStream).connect(worklet);
+  }
+
+  function closeMicrophone() {
+    mediaStream?.getTracks().forEach((track) => track.stop());
+    audioContext?.close();
+    currentCapture = undefined;
+    mediaStream = undefined;
+    audioContext = undefined;
+    updateButton();
+  }
+
+  // The kernel's only message is that a capture has ended.
+  function onMessage(message) {
+    if (message.capture === currentCapture) closeMicrophone();
+  }
+
+  button.onclick = openMicrophone;
+  model.on("msg:custom", onMessage);
+  model.on("change:disabled", updateButton);
+  updateButton();
   el.append(button);
   model.send({ kind: "hello" });
+
   return () => {
-    model.off("msg:custom", receive);
-    model.off("change:disabled", enable);
-    release();
+    model.off("msg:custom", onMessage);
+    model.off("change:disabled", updateButton);
+    closeMicrophone();
   };
 }
 

@@ -1,4 +1,7 @@
-"""The browser's microphone input as a live source, for boards with an audio cable."""
+"""The browser's microphone input as a live source, for boards with an audio cable.
+
+microphone.js gives each opening of the microphone, a capture, an id that its messages carry.
+"""
 
 from __future__ import annotations
 
@@ -16,87 +19,104 @@ from ..._utils.arrays import Array
 from ...errors import EmgError, check_number
 from ...live.source import WAIT_S, Source
 
-_REFUSALS = {
+# By the name of the browser's error.
+_WHY_NOT_OPENED = {
     "NotAllowedError": "The browser was not allowed to use the microphone. Allow it from the icon in the address bar.",
     "NotFoundError": "The browser found no microphone input. Plug in the audio cable, or a USB sound card.",
     "NotReadableError": "The microphone input is busy. Close the other program that uses it.",
     "insecure": "Browsers offer the microphone only over https, or on localhost. Open the page in one of those ways.",
 }
 _SILENCE_S = 60  # sound waits in the browser while a cell runs, so a short silence means nothing
+_SILENCE_AFTER_NEW_VIEW_S = 3  # the kernel has just heard from the page, so no cell is holding the sound up
+
+# Wide enough for any sound card.
+_MIN_FS = 200
+_MAX_FS = 400_000
 
 
-class _Sound(Source):
-    name, unit, _envelope = "microphone input", "a.u.", False
+class _MicrophoneSource(Source):
+    """The samples of one capture. It fails if none has come by `deadline`."""
 
-    def __init__(self, fs: float, closed: Callable[[], None]) -> None:
+    name = "microphone input"
+    unit = "a.u."
+    _envelope = False
+
+    def __init__(self, fs: float, on_close: Callable[[], None]) -> None:
         super().__init__()
-        self.fs, self._closed, self._count = (
-            check_number("The microphone's rate", fs, least=200, most=400_000),
-            closed,
-            0,
-        )
-        self._chunks: queue.SimpleQueue[Array | str] = queue.SimpleQueue()
+        self.fs = check_number("The microphone's rate", fs, least=_MIN_FS, most=_MAX_FS)
         self.deadline = time.monotonic() + _SILENCE_S
+        self._on_close = on_close
+        self._next_number = 0
+        self._unread: queue.SimpleQueue[Array | EmgError] = queue.SimpleQueue()
 
     def add(self, first: int, chunk: Array) -> None:
         """`first` is the number of the chunk's first sample, which shows what a broken connection has lost."""
-        lost = int(np.clip(first - self._count, 0, _SILENCE_S * self.fs))
-        self._count, self.deadline = first + chunk.size, time.monotonic() + _SILENCE_S
-        self._chunks.put(np.append(np.full(lost, np.nan), chunk))
+        lost_count = int(np.clip(first - self._next_number, 0, _SILENCE_S * self.fs))
+        self._next_number = first + chunk.size
+        self.deadline = time.monotonic() + _SILENCE_S
+        self._unread.put(np.append(np.full(lost_count, np.nan), chunk))
 
-    def fail(self, why: str) -> None:
-        self._chunks.put(why)
+    def fail(self, message: str) -> None:
+        """Raise an error in the reader, once it has had the samples so far."""
+        self._unread.put(EmgError(message))
 
     def _receive(self) -> Array:
         try:
-            got = self._chunks.get(timeout=WAIT_S)
+            item = self._unread.get(timeout=WAIT_S)
         except queue.Empty:
             if time.monotonic() < self.deadline:
                 return np.empty(0)
-            got = "No sound arrives any more; the page may have been reloaded. Press Start to open it again."
-        if isinstance(got, str):
-            raise EmgError(got)
-        return got
+            raise EmgError(
+                "No sound arrives any more; the page may have been reloaded. Press Start to open it again."
+            ) from None
+        if isinstance(item, EmgError):
+            raise item
+        return item
 
     def _disconnect(self) -> None:
-        self._closed()
+        self._on_close()
 
 
-class Microphone(anywidget.AnyWidget):
-    """A Start button. The browser opens the microphone in the click itself, so the kernel never can."""
+class MicrophoneButton(anywidget.AnyWidget):
+    """A Start button. The browser opens the microphone in the click itself, so the kernel never can.
+
+    `on_open` is then given the source. It runs inside `catch_errors`, as does the report of a refusal.
+    """
 
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     disabled = traitlets.Bool(False).tag(sync=True)
 
-    def __init__(self, opened: Callable[[Source], None], guard: Callable[[], Any]) -> None:
+    def __init__(self, on_open: Callable[[Source], None], catch_errors: Callable[[], Any]) -> None:
         super().__init__()
-        self._opened, self._guard = opened, guard
-        self._sounds: dict[str, _Sound] = {}  # by the name that the page gave its capture
-        self.on_msg(self._received)
+        self._on_open = on_open
+        self._catch_errors = catch_errors
+        self._sources: dict[str, _MicrophoneSource] = {}  # by capture
+        self.on_msg(self._on_message)
 
-    def _release(self, capture: str) -> None:
-        self._sounds.pop(capture, None)
-        self.send({"capture": capture})
-
-    def _received(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        kind, capture = message["kind"], message.get("capture", "")
-        sound = self._sounds.get(capture)
-        if kind == "hello":  # a reloaded page has lost its microphone; a second view goes on sending
-            for each in list(self._sounds.values()):
-                each.deadline = time.monotonic() + 3
-        elif kind in ("opened", "refused"):
-            with self._guard():
-                if kind == "refused":
-                    raise EmgError(
-                        _REFUSALS.get(
-                            message["why"], f"The microphone did not open ({message['why']}). Try again."
-                        )
-                    )
-                self._sounds[capture] = _Sound(message["fs"], lambda: self._release(capture))
-                self._opened(self._sounds[capture])
-        elif sound is None:
-            self._release(capture)
+    def _on_message(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        kind = message["kind"]
+        capture = message.get("capture", "")
+        source = self._sources.get(capture)
+        if kind == "hello":
+            # A new view. A reloaded page has lost its microphone, whereas beside a second view the first sends on.
+            for each in list(self._sources.values()):
+                each.deadline = time.monotonic() + _SILENCE_AFTER_NEW_VIEW_S
+        elif kind == "opened":
+            with self._catch_errors():
+                self._sources[capture] = _MicrophoneSource(message["fs"], lambda: self._end_capture(capture))
+                self._on_open(self._sources[capture])
+        elif kind == "refused":
+            with self._catch_errors():
+                why = message["why"]
+                raise EmgError(_WHY_NOT_OPENED.get(why, f"The microphone did not open ({why}). Try again."))
+        elif source is None:
+            self._end_capture(capture)
         elif kind == "sound":
-            sound.add(message["first"], np.frombuffer(buffers[0], "<f4").astype(float))
+            source.add(message["first"], np.frombuffer(buffers[0], "<f4").astype(float))
         else:
-            sound.fail("The microphone was unplugged or switched off. Plug it in again, and press Start.")
+            source.fail("The microphone was unplugged or switched off. Plug it in again, and press Start.")
+
+    def _end_capture(self, capture: str) -> None:
+        """Tell the browser to close the microphone."""
+        self._sources.pop(capture, None)
+        self.send({"capture": capture})

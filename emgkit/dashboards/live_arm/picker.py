@@ -8,90 +8,109 @@ import ipywidgets as w
 
 from ... import live
 from ...errors import EmgError
-from ...live.serial_source import ports
+from ...live.port import list_ports
 from ...live.source import Source
 from ...recording import Recording
 from ...widgets.parts import control_row, dropdown, recording_dropdown
 
+_SOURCE_KINDS = [
+    ("a replay", "replay"),
+    ("a board on USB", "serial"),
+    ("the microphone input", "microphone"),
+    ("an LSL stream", "lsl"),
+]
+_PROTOCOLS = [("text lines", "lines"), ("SpikerBox", "spikerbox"), ("Chords", "chords")]
+_IS_ENVELOPE = [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
 
-def _typed(box: w.Text) -> float | None:
+
+class SourcePicker:
+    """`kind` is the dropdown of sources, and `options` the row of boxes that the chosen one needs."""
+
+    def __init__(self, recs: list[Recording]) -> None:
+        self._recs = recs
+        self.kind = dropdown("Source", _SOURCE_KINDS)
+        self.recording = recording_dropdown(recs)
+        self._port = w.Combobox(description="Port", placeholder="COM3 or /dev/ttyACM0", ensure_option=False)
+        self._port.add_class("emgkit-wide")
+        self._protocol = dropdown("Protocol", _PROTOCOLS)
+        self._baud = w.Text(description="Baud", placeholder="usual")
+        self._fs = w.Text(description="Rate (Hz)", placeholder="measure")
+        self._channel = w.Text(description="Channel", placeholder="1")
+        self._lsl_name = w.Text(description="Stream", placeholder="its name").add_class("emgkit-wide")
+        self._envelope = dropdown("Signal", _IS_ENVELOPE)
+        self._envelope.index = 0  # ipywidgets takes a value of None to mean that nothing is chosen
+
+        self._boxes_by_kind: dict[str, list[Any]] = {
+            "replay": [self.recording],
+            "serial": [self._port, self._protocol, self._baud, self._fs, self._channel, self._envelope],
+            "microphone": [],
+            "lsl": [self._lsl_name, self._channel, self._envelope],
+        }
+        self.options = control_row(self.recording)
+        self.kind.observe(lambda _: self._kind_changed(), "value")
+
+    @property
+    def chosen_recording(self) -> Recording:
+        return self._recs[self.recording.value]
+
+    @property
+    def envelope(self) -> bool | None:
+        """Whether the user says that the signal is an envelope; None if the kit is to judge."""
+        return self._envelope.value if self._envelope in self.options.children else None
+
+    @property
+    def signal_id(self) -> object:
+        """Equal for two choices that give the same signal. The link's speed and a typed rate do not change it."""
+        values = [box.value for box in self.options.children if box not in (self._baud, self._fs)]
+        return self.kind.value, values
+
+    def set_disabled(self, disabled: bool) -> None:
+        self.kind.disabled = disabled
+        for box in self.options.children:
+            box.disabled = disabled
+
+    def make_source(self) -> Source:
+        """The chosen source, not yet open. The microphone's is made by its own button."""
+        if self.kind.value == "replay":
+            return live.replay(self.chosen_recording, loop=True)
+        if self.kind.value == "lsl":
+            return live.lsl(self._lsl_name.value.strip(), channel=_typed_channel(self._channel))
+
+        self._offer_ports()
+        port = self._port.value.strip()
+        if not port:
+            found = ", ".join(self._port.options) or "none; plug the board in first"
+            raise EmgError(f"Name the board's port in the Port box. The ports found now are: {found}.")
+        return live.serial(
+            port,
+            protocol=self._protocol.value,
+            fs=_typed_number(self._fs),
+            baud=_typed_number(self._baud),
+            channel=_typed_channel(self._channel),
+        )
+
+    def _kind_changed(self) -> None:
+        self.options.children = self._boxes_by_kind[self.kind.value]
+        if self.kind.value == "serial":
+            self._offer_ports()
+
+    def _offer_ports(self) -> None:
+        self._port.options = [device for device, _ in list_ports()]
+
+
+def _typed_number(box: w.Text) -> Any:
+    """The number in a box, or None if it is empty. The source checks that it is a suitable one."""
+    if not box.value.strip():
+        return None
     try:
-        return float(box.value) if box.value.strip() else None
+        return float(box.value)
     except ValueError:
         raise EmgError(f"{box.description} must be a number, or empty; got {box.value!r}.") from None
 
 
-class Picker:
-    """kind: the dropdown of sources. options: the row of boxes that the chosen one needs."""
-
-    def __init__(self, recs: list[Recording]) -> None:
-        kinds = ["a replay", "a board on USB", "the microphone input", "an LSL stream"]
-        self.kind = dropdown("Source", zip(kinds, ["replay", "serial", "microphone", "lsl"], strict=True))
-        self.recording, self._recs = recording_dropdown(recs), recs
-        self._port = w.Combobox(
-            description="Port", placeholder="COM3 or /dev/ttyACM0", ensure_option=False
-        ).add_class("emgkit-wide")
-        self._protocol = dropdown(
-            "Protocol", [("text lines", "lines"), ("SpikerBox", "spikerbox"), ("Chords", "chords")]
-        )
-        self._baud, self._rate, self._channel, self._stream = (
-            w.Text(description=text, placeholder=hint)
-            for text, hint in (
-                ("Baud", "usual"),
-                ("Rate (Hz)", "measure"),
-                ("Channel", "1"),
-                ("Stream", "its name"),
-            )
-        )
-        self.envelope = dropdown(
-            "Signal", [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
-        )
-        self.envelope.index = 0
-        self._boxes: dict[str, list[Any]] = {
-            "replay": [self.recording],
-            "serial": [self._port, self._protocol, self._baud, self._rate, self._channel, self.envelope],
-            "microphone": [],
-            "lsl": [self._stream.add_class("emgkit-wide"), self._channel, self.envelope],
-        }
-        self.options = control_row(self.recording)
-        self.kind.observe(lambda _: self._chosen(), "value")
-
-    def _chosen(self) -> None:
-        self.options.children = self._boxes[self.kind.value]
-        if self.kind.value == "serial":
-            self.list_ports()
-
-    def list_ports(self) -> None:
-        self._port.options = [device for device, _ in ports()]
-
-    def lock(self, locked: bool) -> None:
-        for control in (self.kind, *self.options.children):
-            control.disabled = locked
-
-    @property
-    def told_kind(self) -> bool | None:
-        return self.envelope.value if self.envelope in self.options.children else None
-
-    @property
-    def signal(self) -> object:
-        """Equal for two choices that give the same signal. The link's speed and a typed rate do not change it."""
-        boxes = [box for box in self.options.children if box not in (self._baud, self._rate)]
-        return self.kind.value, [box.value for box in boxes]
-
-    @property
-    def replayed(self) -> Recording:
-        return self._recs[self.recording.value]
-
-    def source(self) -> Source:
-        if self.kind.value == "replay":
-            return live.replay(self.replayed, loop=True)
-        text = self._channel.value.strip()
-        channel: Any = int(text) if text.isdecimal() else text or 1
-        if self.kind.value == "lsl":
-            return live.lsl(self._stream.value.strip(), channel=channel)
-        self.list_ports()
-        if not self._port.value.strip():
-            found = ", ".join(self._port.options) or "none; plug the board in first"
-            raise EmgError(f"Name the board's port in the Port box. The ports found now are: {found}.")
-        options: Any = {"fs": _typed(self._rate), "baud": _typed(self._baud), "channel": channel}
-        return live.serial(self._port.value.strip(), protocol=self._protocol.value, **options)
+def _typed_channel(box: w.Text) -> Any:
+    """A channel's number or its label. An empty box means the first channel."""
+    text = box.value.strip()
+    if not text:
+        return 1
+    return int(text) if text.isdecimal() else text

@@ -13,11 +13,12 @@ import numpy as np
 import traitlets
 from IPython import get_ipython
 
-from ..._utils.arrays import Array
+from ...live.frame import Frame
 from ...plot.style import ESTIMATE, FLEXION, MEASURED, MUTED
 from ...widgets.base import CSS
 
-_PATIENCE_S = 30  # long enough for a reload
+_TIMEOUT_S = 30  # for a page's answer; long enough for a reload
+_COLOURS = {"estimate": ESTIMATE, "measured": MEASURED, "cue": FLEXION, "muted": MUTED}
 
 
 class _Kernel:
@@ -25,56 +26,75 @@ class _Kernel:
 
     idle_since = 0.0
 
+    @classmethod
+    def cell_started(cls, _: object) -> None:
+        cls.idle_since = math.inf
+
+    @classmethod
+    def cell_ended(cls, _: object) -> None:
+        cls.idle_since = time.monotonic()
+
 
 if shell := get_ipython():
-    shell.events.register("pre_run_cell", lambda _: setattr(_Kernel, "idle_since", math.inf))
-    shell.events.register("post_run_cell", lambda _: setattr(_Kernel, "idle_since", time.monotonic()))
+    shell.events.register("pre_run_cell", _Kernel.cell_started)
+    shell.events.register("post_run_cell", _Kernel.cell_ended)
 
 
 class Screen(anywidget.AnyWidget):
-    """`closed` is called when its last view is taken off a page that stays open."""
+    """Sends frames to screen.js. `on_closed` is called when its last view is taken off a page that stays open."""
 
     _esm = Path(__file__).with_suffix(".js").read_text("utf-8")
     _css = CSS
-    colours = traitlets.Dict(
-        {"estimate": ESTIMATE, "measured": MEASURED, "cue": FLEXION, "muted": MUTED}
-    ).tag(sync=True)
+    colours = traitlets.Dict(_COLOURS).tag(sync=True)
 
-    def __init__(self, closed: Callable[[], None]) -> None:
+    def __init__(self, on_closed: Callable[[], None]) -> None:
         super().__init__(layout={"width": "100%"})
-        self._closed, self._heard = closed, time.monotonic()
-        self._views: set[str] = set()
-        self._last: tuple[dict[str, Any], list[bytes]] | None = None
-        self.on_msg(self._received)
+        self._on_closed = on_closed
+        self._answered_at = time.monotonic()
+        self._view_ids: set[str] = set()
+        self._last_message: tuple[dict[str, Any], list[bytes]] | None = None
+        self.on_msg(self._on_message)
 
     @property
     def abandoned(self) -> bool:
         """Whether no page answers. A notebook or a browser that is closed sends no word of it."""
-        return time.monotonic() - max(self._heard, _Kernel.idle_since) > _PATIENCE_S
+        return time.monotonic() - max(self._answered_at, _Kernel.idle_since) > _TIMEOUT_S
 
-    def wake(self) -> None:
-        self._heard = time.monotonic()
+    def restart_timeout(self) -> None:
+        self._answered_at = time.monotonic()
 
-    def show(self, facts: dict[str, Any], curves: list[Array]) -> None:
-        self._last = facts, [np.asarray(curve, "<f4").tobytes() for curve in curves]
-        if not self.abandoned:  # or the server would hoard frames for a page that is gone
-            self.send(*self._last)
+    def show(self, frame: Frame) -> None:
+        buffers = []
+        for curve in (frame.signal, frame.estimate, frame.target):
+            buffers.append(np.asarray(curve.times_s, "<f4").tobytes())
+            buffers.append(np.asarray(curve.values, "<f4").tobytes())
+        self._last_message = (frame.info, buffers)
+        if not self.abandoned:  # or the server would store every frame for a page that is gone
+            self.send(frame.info, buffers)
 
-    def say(self, prompt: str) -> None:
-        """The last frame again, with other words above it."""
-        if self._last is not None:
-            self._last = self._last[0] | {"prompt": prompt}, self._last[1]
-            self.send(*self._last)
+    def show_prompt(self, prompt: str) -> None:
+        """Show the last frame again, with other words above it."""
+        if self._last_message is not None:
+            info, buffers = self._last_message
+            info = info | {"prompt": prompt}
+            self._last_message = (info, buffers)
+            self.send(info, buffers)
 
-    def _received(self, _: object, message: dict[str, Any], buffers: object) -> None:
-        self.wake()
+    def _on_message(self, _: object, message: dict[str, Any], buffers: object) -> None:
+        """A view says "hello" when it appears, "seen" while it gets frames, and "closed" when it is removed."""
+        self.restart_timeout()
         if message["kind"] == "hello":
-            # After a reload, the earlier views are gone without a word. Any that remain answer this frame.
-            self._views.clear()
-            if self._last is not None:
-                self.send(self._last[0] | {"answer": True}, self._last[1])
-        self._views.add(message["view"])
+            self._ask_which_views_remain()
         if message["kind"] == "closed":
-            self._views.remove(message["view"])
-            if not self._views:
-                self._closed()
+            self._view_ids.discard(message["view"])
+            if not self._view_ids:
+                self._on_closed()
+        else:
+            self._view_ids.add(message["view"])
+
+    def _ask_which_views_remain(self) -> None:
+        """After a reload, the earlier views are gone without a word. Any that remain answer the last frame."""
+        self._view_ids.clear()
+        if self._last_message is not None:
+            info, buffers = self._last_message
+            self.send(info | {"answer": True}, buffers)
