@@ -9,16 +9,18 @@ import pandas as pd
 from .._utils.saving import PathLike
 from ..errors import EmgError
 from ..recording import Recording
-from .choose import choose_part, likeliest, plain_angle, plain_emg
+from .choose import choose_part, plain_angle, plain_emg
 from .convert import to_recording
 from .file_part import FilePart
 from .formats import load, load_all
 from .manifest import read_manifest
 from .opening import as_path
+from .ranking import likeliest
 
-# The rest of these serve the widgets and the command line.
-__all__ = ["Source", "channel_table", "channels", "load", "plain_angle", "plain_emg", "read", "read_cohort"]
-__all__ += ["choose_part", "likeliest", "load_all", "to_recording"]
+__all__ = ["channels", "read", "read_cohort"]
+# The stages of `read`, which the upload page and the command line call one at a time.
+__all__ += ["FilePart", "channel_table", "choose_part", "load", "load_all", "to_recording"]
+__all__ += ["likeliest", "plain_angle", "plain_emg"]
 
 
 def read(
@@ -39,18 +41,49 @@ def read(
 ) -> Recording | Any:
     """Read one EMG channel from a lab's file, and the elbow angle if there is one.
 
-    path: the file, or a folder with a manifest.
-    emg, angle: channel names, as `channels` lists them; needed unless the choice is clear. `angle=False`
-        leaves the angle out.
-    fs, unit: the EMG's rate in Hz and its unit, where the file lacks them. Values are never rescaled.
-    angle_file, angle_unit, angle_fs: a second file with the angle; "deg" or "rad"; its rate in Hz.
-    envelope: whether the signal is already rectified or smoothed; None lets the kit judge.
-    sheet, block: a sheet's name, and a block's number from 1, where the file holds several recordings.
-    decimal, encoding: "." or ",", and a code page such as "cp1251", for text that leaves them in doubt.
+    Whatever was read on a guess comes with a warning.
 
-    Returns a `Recording`; for a folder, a list of them, as `read_cohort` does. Whatever was read on a guess
-    comes with a warning.
+    Parameters
+    ----------
+    path : path-like
+        The file, or a folder with a manifest.
+    emg : str or None
+        The EMG channel's name, as `channels` lists it. It is needed unless the choice is clear.
+    angle : str, False or None
+        Likewise for the angle. False leaves the angle out.
+    fs : float or None
+        The EMG's sampling rate in Hz, where the file lacks it.
+    unit : str or None
+        The EMG's unit, where the file lacks it. Values are never rescaled.
+    angle_file : path-like or None
+        A second file, with the angle.
+    angle_unit : str or None
+        ``"deg"`` or ``"rad"``.
+    angle_fs : float or None
+        The angle's sampling rate, in Hz.
+    sheet : str or None
+        A sheet's name, where a workbook holds several recordings.
+    block : int or None
+        A block's number from 1, where the file holds several recordings.
+    envelope : bool or None
+        Whether the signal is already rectified or smoothed. None lets the kit judge.
+    decimal : str or None
+        ``"."`` or ``","``, for text whose numbers can be read both ways.
+    encoding : str or None
+        A code page such as ``"cp1251"``, for text that leaves it unclear.
 
+    Returns
+    -------
+    Recording or list of Recording
+        The recording. For a folder it is a list of them, as from `read_cohort`.
+
+    See Also
+    --------
+    channels : List a file's channels.
+    read_cohort : Read every file that a manifest lists.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pathlib, tempfile
     >>> folder = pathlib.Path(tempfile.mkdtemp())
@@ -59,14 +92,26 @@ def read(
     >>> rec.channel, rec.fs, rec.unit
     ('biceps (mV)', 1000.0, 'mV')
     """
-    picks: dict[str, Any] = {"emg": emg, "angle": angle, "fs": fs, "unit": unit, "envelope": envelope}
-    picks |= {"angle_unit": angle_unit, "angle_fs": angle_fs}
-    text: dict[str, Any] = {"decimal": decimal, "encoding": encoding}
+    text_options: dict[str, Any] = {"decimal": decimal, "encoding": encoding}
+    channel_options: dict[str, Any] = {
+        "emg": emg,
+        "angle": angle,
+        "fs": fs,
+        "unit": unit,
+        "envelope": envelope,
+        "angle_unit": angle_unit,
+        "angle_fs": angle_fs,
+    }
     if os.path.isdir(as_path(path)):
-        return read_cohort(path, angle_file=angle_file, sheet=sheet, block=block, **picks, **text)
-    source = load(path, sheet=sheet, block=block, **text)
-    second = None if angle_file is None or angle is False else load(angle_file, want="angle", **text)
-    return to_recording(source, angle_source=second, **picks)
+        return read_cohort(
+            path, angle_file=angle_file, sheet=sheet, block=block, **channel_options, **text_options
+        )
+
+    part = load(path, sheet=sheet, block=block, **text_options)
+    angle_part = None
+    if angle_file is not None and angle is not False:
+        angle_part = load(angle_file, want="angle", **text_options)
+    return to_recording(part, angle_source=angle_part, **channel_options)
 
 
 def channels(
@@ -79,12 +124,31 @@ def channels(
 ) -> pd.DataFrame:
     """List a file's channels.
 
-    path: the file.
-    sheet, block: a sheet's name, and a block's number from 1, where the file holds several recordings.
-    decimal, encoding: "." or ",", and a code page such as "cp1251", for text that leaves them in doubt.
+    Parameters
+    ----------
+    path : path-like
+        The file.
+    sheet : str or None
+        A sheet's name, where a workbook holds several recordings.
+    block : int or None
+        A block's number from 1, where the file holds several recordings.
+    decimal : str or None
+        ``"."`` or ``","``, for text whose numbers can be read both ways.
+    encoding : str or None
+        A code page such as ``"cp1251"``, for text that leaves it unclear.
 
-    Returns a table of `name`, `fs` (in Hz; NaN if unknown), `unit` and `samples` (gaps not counted).
+    Returns
+    -------
+    DataFrame
+        A row for each channel: its ``name``, ``fs`` (in Hz; NaN if unknown), ``unit`` and ``samples``
+        (gaps not counted).
 
+    See Also
+    --------
+    read : Read one of these channels.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pathlib, tempfile
     >>> folder = pathlib.Path(tempfile.mkdtemp())
@@ -92,26 +156,45 @@ def channels(
     >>> ek.channels(folder / "a.csv").to_numpy().tolist()
     [['biceps (mV)', 1000.0, 'mV', 3]]
     """
-    return channel_table(load(path, sheet=sheet, block=block, decimal=decimal, encoding=encoding))
+    part = load(path, sheet=sheet, block=block, decimal=decimal, encoding=encoding)
+    return channel_table(part)
 
 
-def channel_table(source: FilePart) -> pd.DataFrame:
-    found = source.channels
-    table = pd.DataFrame({"name": [one.name for one in found], "fs": [one.fs or np.nan for one in found]})
-    table["unit"] = pd.Series([one.unit for one in found], dtype=object)
-    return table.assign(samples=[int(np.isfinite(one.values).sum()) for one in found])
+def channel_table(part: FilePart) -> pd.DataFrame:
+    """The table of `channels`, for a file that is already parsed."""
+    return pd.DataFrame(
+        {
+            "name": [channel.name for channel in part.channels],
+            "fs": [channel.fs or np.nan for channel in part.channels],
+            "unit": pd.Series([channel.unit for channel in part.channels], dtype=object),  # keeps None
+            "samples": [int(np.isfinite(channel.values).sum()) for channel in part.channels],
+        }
+    )
 
 
 def read_cohort(folder_or_manifest: PathLike, **read_options: Any) -> list[Recording]:
     """Read every file that a manifest lists.
 
-    folder_or_manifest: a folder with a `manifest.csv`, or that file. Its columns are file, subject, load
-        (kg), period (s), trial, target (degrees) and motion, and any of emg, angle, angle_file, fs, unit,
-        angle_unit, angle_fs, sheet and block. Only file is required.
-    read_options: go to `read` wherever the manifest has no value.
+    Parameters
+    ----------
+    folder_or_manifest : path-like
+        A folder with a ``manifest.csv``, or that file. Its columns are file, subject, load (kg), period (s),
+        trial, target (degrees) and motion, and any of emg, angle, angle_file, fs, unit, angle_unit, angle_fs,
+        sheet and block. Only file is required.
+    **read_options
+        They go to `read` wherever the manifest has no value.
 
-    Returns a list of recordings, in the manifest's order.
+    Returns
+    -------
+    list of Recording
+        In the manifest's order.
 
+    See Also
+    --------
+    read : Read one file.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> import pathlib, tempfile
     >>> folder = pathlib.Path(tempfile.mkdtemp())
@@ -120,13 +203,17 @@ def read_cohort(folder_or_manifest: PathLike, **read_options: Any) -> list[Recor
     >>> [(rec.subject, rec.load_kg) for rec in ek.read_cohort(folder)]
     [('s1', 2.5)]
     """
-    unknown = read_options.keys() - (read.__kwdefaults__ or {}).keys()
-    if unknown:
-        raise EmgError(f"read has no option {min(unknown)!r}; it has {', '.join(read.__kwdefaults__ or {})}.")
+    known_options = read.__kwdefaults__ or {}
+    unknown_options = read_options.keys() - known_options.keys()
+    if unknown_options:
+        raise EmgError(f"read has no option {min(unknown_options)!r}; it has {', '.join(known_options)}.")
+
     recordings = []
     for entry in read_manifest(as_path(folder_or_manifest), read_options.get("encoding")):
+        options = read_options | entry.options
         try:
-            recordings.append(read(entry.path, **read_options | entry.options).replace(**entry.facts))
+            rec = read(entry.path, **options)
+            recordings.append(rec.replace(**entry.metadata))
         except EmgError as error:
             raise EmgError(f"{entry.where}: {error}") from None
     return recordings

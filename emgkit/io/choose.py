@@ -1,154 +1,185 @@
 """Which part of a file, and which of its channels: chosen only where that is clear."""
 
 import difflib
-import math
 import re
 
 import numpy as np
 
-from .._utils.arrays import Array
 from ..errors import EmgError
-from .file_part import Channel, FilePart, Kind, PartError, listing
+from .file_part import MAX_LISTED, Channel, FilePart, Kind, PartError, listing
 from .names import is_elbow, kind_of, of_the_leg, says_angle, says_emg, split_unit, words
+from .ranking import likeliest
 
-_VOLTS = ("V", "mV", "uV")
+VOLTS = ("V", "mV", "uV")
 _OTHER_JOINT = re.compile(
     r"knee|hip|ankle|wrist|shoulder|trunk|neck|pelvi|pronat|supinat|rotat|roll|pitch|yaw"
 )
+# A rule of thumb: a sheet of notes or results has fewer rows than this, and is this many times shorter than the data.
+_SHORT_SHEET_ROWS = 20
+_SHORT_SHEET_RATIO = 3
 
 
 def choose_part(
-    sources: list[FilePart], sheet: object, block: int | None, part: str | None, want: Kind
+    parts: list[FilePart], sheet: object, block: int | None, part: str | None, want: Kind
 ) -> FilePart:
-    parts = [source.part for source in sources]
-    have = f"It has {listing(parts)}." if any(parts) else "It has no sheets or blocks."
-    fits = [
-        source
-        for source in sources
-        if part in (None, source.part)
-        and block in (None, source.block or 1)
-        and (sheet is None or str(sheet).strip().casefold() == (source.sheet or "").strip().casefold())
-    ]
-    if not fits:
-        asked = {"sheet": sheet, "block": block, "part": part}
-        given = ", ".join(f"{key}={value!r}" for key, value in asked.items() if value is not None)
-        raise PartError(f"{given} names no part with a recording in it. {have}", filter(None, parts))
-    if len({source.sheet for source in fits}) > 1:
-        # Beside a recording, a workbook often has short sheets of notes or results.
-        longest = max(map(_length, fits))
-        long = [source for source in fits if _length(source) >= min(20, longest / 3)]
-        named = [source for source in fits if want in map(kind_of, source.channels)]
-        if want == "angle" and named:
-            fits = named
-        else:
-            fits = [source for source in long if {want, None} & set(map(kind_of, source.channels))] or fits
-        fits[0].notes.append(f"The sheet {fits[0].sheet!r} was read, as the only one with such a recording.")
-    if len(fits) > 1:
-        one = fits[-1]
-        example = f"sheet={one.sheet!r}" if one.sheet != fits[0].sheet else f"block={one.block}"
-        raise PartError(f"It holds several recordings. {have} Choose one, as in {example}.", parts)
-    return fits[0]
+    """The one part with this `sheet`, `block` and label (`part`). None leaves any of the three open."""
+    labels = [each.part for each in parts]
+    contents = f"It has {listing(labels)}." if any(labels) else "It has no sheets or blocks."
+
+    matches = [each for each in parts if _matches(each, sheet, block, part)]
+    if not matches:
+        options = {"sheet": sheet, "block": block, "part": part}
+        given = ", ".join(f"{name}={value!r}" for name, value in options.items() if value is not None)
+        labels = [label for label in labels if label]
+        raise PartError(f"{given} names no part with a recording in it. {contents}", labels)
+
+    if len({each.sheet for each in matches}) > 1:
+        matches = _sheets_that_hold(want, matches)
+        matches[0].notes.append(
+            f"The sheet {matches[0].sheet!r} was read, as the only one with such a recording."
+        )
+
+    if len(matches) > 1:
+        last = matches[-1]
+        example = f"sheet={last.sheet!r}" if last.sheet != matches[0].sheet else f"block={last.block}"
+        raise PartError(f"It holds several recordings. {contents} Choose one, as in {example}.", labels)
+    return matches[0]
 
 
-def _length(source: FilePart) -> int:
-    return max(channel.values.size for channel in source.channels)
+def _matches(part: FilePart, sheet: object, block: int | None, label: str | None) -> bool:
+    sheet_name = (part.sheet or "").strip().casefold()
+    is_that_sheet = sheet is None or str(sheet).strip().casefold() == sheet_name
+    is_that_block = block in (None, part.block or 1)
+    return is_that_sheet and is_that_block and label in (None, part.part)
 
 
-def plain_emg(source: FilePart) -> str | None:
+def _sheets_that_hold(kind: Kind, sheets: list[FilePart]) -> list[FilePart]:
+    """The sheets that may hold a recording of this kind; all of them, if none does."""
+    if kind == "angle":
+        with_angle = [sheet for sheet in sheets if "angle" in _kinds_in(sheet)]
+        if with_angle:
+            return with_angle
+
+    most_rows = max(_row_count(sheet) for sheet in sheets)
+    min_rows = min(_SHORT_SHEET_ROWS, most_rows / _SHORT_SHEET_RATIO)
+    likely = [sheet for sheet in sheets if _row_count(sheet) >= min_rows and _may_hold(kind, sheet)]
+    return likely or sheets
+
+
+def _row_count(part: FilePart) -> int:
+    return max(channel.values.size for channel in part.channels)
+
+
+def _kinds_in(part: FilePart) -> set[Kind | None]:
+    return {kind_of(channel) for channel in part.channels}
+
+
+def _may_hold(kind: Kind, part: FilePart) -> bool:
+    """Whether some channel is of this kind, or of an unknown one."""
+    kinds = _kinds_in(part)
+    return kind in kinds or None in kinds
+
+
+def _names_of_kind(kind: Kind | None, part: FilePart) -> list[str]:
+    return [channel.name for channel in part.channels if kind_of(channel) == kind]
+
+
+def plain_emg(part: FilePart) -> str | None:
     """The one channel that is called EMG or a muscle, or else the one channel that could be EMG."""
-    kinds = {channel.name: kind_of(channel) for channel in source.channels}
-    found = [name for name, kind in kinds.items() if kind == "emg"]
-    found = found or [name for name, kind in kinds.items() if kind is None]
-    return found[0] if len(found) == 1 else None
+    names = _names_of_kind("emg", part) or _names_of_kind(None, part)
+    return names[0] if len(names) == 1 else None
 
 
-def plain_angle(source: FilePart) -> str | None:
+def plain_angle(part: FilePart) -> str | None:
     """The one channel that is an angle, or the one among several that is the elbow's."""
-    found = [
-        channel.name
-        for channel in source.channels
-        if kind_of(channel) == "angle" and not _OTHER_JOINT.search(words(channel.name))
-    ]
-    if len(found) > 1:
-        found = [name for name in found if is_elbow(name)]
-    return found[0] if len(found) == 1 else None
+    names = [name for name in _names_of_kind("angle", part) if not _OTHER_JOINT.search(words(name))]
+    if len(names) > 1:
+        names = [name for name in names if is_elbow(name)]
+    return names[0] if len(names) == 1 else None
 
 
-def guessed(source: FilePart, channel: Channel, option: str) -> str | None:
-    """What to tell the user if this channel was chosen, and its name does not settle the choice."""
-    others, why = [one for one in source.channels if one is not channel], None
-    if option == "angle":
-        if of_the_leg(one.name for one in others) and not is_elbow(channel.name):
-            why = "the only angle, though the muscles seem to be a leg's"
-        elif others and not says_angle(channel.name):
-            why = "the only channel in degrees or radians"
-    elif kind_of(channel) is None:
-        eliminated = "other" in map(kind_of, others) and channel.unit not in (*_VOLTS, "counts")
-        why = "the only channel that is nothing else" if eliminated else None
-    elif not channel.kind and not says_emg(channel.name) and channel.unit in _VOLTS:
-        alike = any(kind_of(one) is None and one.unit == channel.unit for one in others)
-        why = f"the only one of the channels in {channel.unit} that names a known muscle" if alike else None
-    role = "EMG" if option == "emg" else "elbow's angle"
-    return (
-        why
-        and f"{source.name}: {channel.name!r} was taken for the {role}, as {why}. Settle it with {option}=."
-    )
+def guessed(part: FilePart, channel: Channel, option: str) -> str | None:
+    """The warning for a channel that was chosen as the "emg" or the "angle"; None if its name settles the choice."""
+    others = [other for other in part.channels if other is not channel]
+    if option == "emg":
+        role = "EMG"
+        reason = _reason_for_emg_guess(channel, others)
+    else:
+        role = "elbow's angle"
+        reason = _reason_for_angle_guess(channel, others)
+    if reason is None:
+        return None
+    return f"{part.name}: {channel.name!r} was taken for the {role}, as {reason}. Settle it with {option}=."
 
 
-def _bursting(values: Array) -> float:
-    """From 0 to 1, how much a channel looks like EMG: it swings quickly, by amounts that come and go."""
-    if values.size < 256:
-        return 0.0
-    rows = values[np.linspace(0, values.size - 128, 150).astype(int)[:, None] + np.arange(128)]
-    steps = np.diff(rows[np.isfinite(rows).all(axis=1)], axis=1)
-    if not steps.size or np.mean(steps != 0) < 0.05:
-        return 0.0  # flat, or a digital line
-    quiet, loud = np.percentile(np.abs(steps).mean(axis=1), [15, 95])
-    swings = min(1.0, 10 * np.mean(steps[:, 1:] * steps[:, :-1] < 0))
-    return float(0.1 + 0.9 * swings * (1 - quiet / loud)) if loud else 0.0
+def _reason_for_emg_guess(channel: Channel, others: list[Channel]) -> str | None:
+    if kind_of(channel) is None:
+        is_left_over = any(kind_of(other) == "other" for other in others)
+        if is_left_over and channel.unit not in (*VOLTS, "counts"):
+            return "the only channel that is nothing else"
+        return None
+
+    only_names_muscle = not channel.kind and not says_emg(channel.name)
+    if only_names_muscle and channel.unit in VOLTS:
+        units_of_unknown = [other.unit for other in others if kind_of(other) is None]
+        if channel.unit in units_of_unknown:
+            return f"the only one of the channels in {channel.unit} that names a known muscle"
+    return None
 
 
-def likeliest(source: FilePart, want: str = "emg") -> list[Channel]:
-    """The channels in the order in which to offer them. Their values only order them, and never choose."""
-
-    def rank(channel: Channel) -> tuple[bool, int, bool, float]:
-        kind = kind_of(channel)
-        if want == "angle":
-            return bool(channel.fault), [want, None, kind].index(kind), not is_elbow(channel.name), 0.0
-        biceps = "bic" in words(channel.name) and not of_the_leg([channel.name])
-        # In coarse steps, so that channels which look alike keep the file's order.
-        look = min(math.ceil(4 * _bursting(channel.values)), 1 if kind else 4)
-        return bool(channel.fault), [want, None, "other", kind].index(kind), not biceps, -look
-
-    with np.errstate(all="ignore"):
-        return sorted(source.channels, key=rank)
+def _reason_for_angle_guess(channel: Channel, others: list[Channel]) -> str | None:
+    if of_the_leg(other.name for other in others) and not is_elbow(channel.name):
+        return "the only angle, though the muscles seem to be a leg's"
+    if others and not says_angle(channel.name):
+        return "the only channel in degrees or radians"
+    return None
 
 
-def find_channel(source: FilePart, wanted: object, option: str) -> Channel:
-    """A channel by name. Letter case, the unit and a struct's path may be left out where one channel fits."""
-
-    def have() -> str:
-        names = [channel.name for channel in likeliest(source, option)]
-        if wanted is not None and len(names) > 10:  # a misspelt name's neighbours come first
-            names = list(dict.fromkeys([*difflib.get_close_matches(str(wanted), names), *names]))
-        return f"Its {'likeliest ' * (len(names) > 10)}channels are {listing(names)}."
-
-    if wanted is None:
-        cause = f"It is not clear which channel is the {'EMG' if option == 'emg' else option}."
-        if option == "emg" and not {"emg", None} & set(map(kind_of, source.channels)):
+def find_channel(part: FilePart, name: object, option: str) -> Channel:
+    """The usable channel of this name, for the option "emg" or "angle". A name of None means that none was clear."""
+    if name is None:
+        if option == "angle":
+            cause = "It is not clear which channel is the angle."
+        elif _may_hold("emg", part):
+            cause = "It is not clear which channel is the EMG."
+        else:
             cause = "By its names and units it holds no EMG, so it is not clear which channel to take."
-        raise EmgError(f"{source.name}: {cause} Name it with {option}=. {have()}")
-    loose = " ".join(str(wanted).casefold().split())
-    for spell in (str, str.casefold, lambda name: split_unit(name)[0].casefold(), _last_field):
-        key = str(wanted) if spell is str else loose
-        found = [channel for channel in source.channels if spell(channel.name) == key]
-        if len(found) == 1:
-            if found[0].fault or not np.isfinite(found[0].values).any():
-                fault = found[0].fault or f"{found[0].name!r} has no values. Choose another channel."
-                raise EmgError(f"{source.name}: {fault}")
-            return found[0]
-    raise EmgError(f"{source.name}: {option}={wanted!r} names no single channel. {have()}")
+        raise EmgError(f"{part.name}: {cause} Name it with {option}=. {_suggestions(part, name, option)}")
+
+    channel = _channel_called(str(name), part.channels)
+    if channel is None:
+        raise EmgError(
+            f"{part.name}: {option}={name!r} names no single channel. {_suggestions(part, name, option)}"
+        )
+    if channel.error:
+        raise EmgError(f"{part.name}: {channel.error}")
+    if not np.isfinite(channel.values).any():
+        raise EmgError(f"{part.name}: {channel.name!r} has no values. Choose another channel.")
+    return channel
 
 
-def _last_field(name: str) -> str:
-    return name.rpartition(".")[2].casefold()
+def _channel_called(name: str, channels: list[Channel]) -> Channel | None:
+    """Letter case, the unit and a struct's path may be left out of `name`, where just one channel then fits."""
+    for channel in channels:
+        if channel.name == name:
+            return channel
+
+    name = " ".join(name.casefold().split())
+    in_any_case = [each for each in channels if each.name.casefold() == name]
+    without_unit = [each for each in channels if split_unit(each.name)[0].casefold() == name]
+    without_path = [each for each in channels if each.name.rpartition(".")[2].casefold() == name]
+    for matches in (in_any_case, without_unit, without_path):
+        if len(matches) == 1:
+            return matches[0]
+    return None
+
+
+def _suggestions(part: FilePart, misspelt: object, option: str) -> str:
+    """A sentence that lists the channels, the likeliest first."""
+    names = [channel.name for channel in likeliest(part, option)]
+    if len(names) <= MAX_LISTED:
+        return f"Its channels are {listing(names)}."
+    if misspelt is not None:
+        similar = difflib.get_close_matches(str(misspelt), names)
+        names = similar + [name for name in names if name not in similar]
+    return f"Its likeliest channels are {listing(names)}."

@@ -1,215 +1,237 @@
-"""From time stamps or sample counters to a rate and the places of the gaps."""
+"""From time stamps or a sample counter to a sampling rate, and to each row's place among the samples.
 
-import math
+A step is the difference between one row's stamp and the next. The limits were found by trial.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Indices
 from .file_part import check_size
+from .lost_samples import find_lost_samples, usual_longest_step
 from .names import SECONDS
 
-Indices = NDArray[np.int64]
-# A time column with no unit is in the first of these that gives a usable rate.
-_LEAST_HZ = {"s": 9.9, "ms": 19.0, "us": 19.0}
-_UNIX = {"s": 1e9, "ms": 1e12, "us": 1e15, "ns": 1e18}
+RATE_TOLERANCE = 0.02  # two rates that differ by a larger share contradict each other
+
+# Whether a column is a clock or a counter at all.
+_MIN_ROWS = 4
+_FIRST_ROWS = 64  # a signal falls somewhere among these, so the rest need not be looked at
+_PACE_STRETCHES = 5
+_MIN_PACE_SHARE = 0.8  # of the median stretch's pace, in the slowest stretch
+_COUNTER_STEPS = (1, 2)
+_MIN_COUNTED_SHARE = 0.8  # of a counter's steps are its usual step
+_MAX_MEAN_COUNTER_STEP = 100
+
+# Whether stamps can be trusted.
+_JITTER_STEPS = 3  # a stamp may be out by so many of the usual longest step
+_CUT_STAMP_STEPS = 20  # a first step of so many usual ones comes from a stamp that has lost its first digits
+_MIN_STEPS_TO_MEND = 10  # fewer do not show what is usual
+_MAX_LOST_PER_ROW = 20  # more lost samples than this are a leap of the clock,
+_ALWAYS_ALLOWED_LOST = 1e6  # unless there are fewer than this in all
+_MAX_DRIFT_SHARE = 0.03  # of the duration. Stamps that stray further from an even rate bring a warning,
+_ALWAYS_ALLOWED_DRIFT_S = 0.25  # unless it is by less than this
+_DRIFT_STAMPS = 2000  # about so many are checked for drift
+
+# Rounding a rate to whole hertz.
+_RESOLUTION_STEPS = 1000  # the first so many show how coarse the stamps are
+_MAX_ROUNDING_SHARE = 1e-3
+_ROUNDING_ERROR = 1e-9
+
+# The unit of a time column that names none.
+_UNIT_TOLERANCE = 0.1  # a unit is right if it gives the header's rate within this share
+_UNIX_TIME_2001 = {"s": 1e9, "ms": 1e12, "us": 1e15, "ns": 1e18}
+_UNIX_TIME_RATIO = 2.5  # of the year 2049 to 2001
+_MIN_UNIX_PERIOD_S = 1e-5
+_MAX_UNIX_PERIOD_S = 0.2
+_MIN_HZ = {"s": 9.9, "ms": 19.0, "us": 19.0}  # just under 10 and 20 Hz. The first unit that fits is taken
+_MAX_HZ = 2e5
+_SURELY_SECONDS_HZ = 45  # in milliseconds, the same steps would mean 45 kHz, which no EMG device has
 
 
 @dataclass
 class Clock:
-    """`slots` is each row's place on the even grid; None if there are no gaps."""
+    """What is known of the times of a table's rows."""
 
     fs: float | None = None
     start_s: float | None = None
-    slots: Indices | None = None
-    doubt: str | None = None
+    indices: Indices | None = None  # which sample each row is; None if no sample was lost
+    warning: str | None = None  # why `fs` is missing or unsure
 
-    def place(self, values: Array) -> Array:
-        if self.slots is None:
+    def insert_gaps(self, values: Array) -> Array:
+        """A column's values, with NaN for each lost sample."""
+        if self.indices is None:
             return values
-        slots = self.slots[: values.size]
-        placed = np.full(slots[-1] + 1, np.nan)
-        placed[slots] = values[: slots.size]
-        return placed
+        indices = self.indices[: values.size]
+        samples = np.full(indices[-1] + 1, np.nan)
+        samples[indices] = values[: indices.size]
+        return samples
 
 
 def rises(values: Array) -> bool:
     """Whether a column without a name behaves like a clock: it only rises, and about evenly."""
-    if values.size < 4 or not np.all(np.diff(values[:64]) >= 0):
+    if values.size < _MIN_ROWS or not np.all(np.diff(values[:_FIRST_ROWS]) >= 0):
         return False
     steps = np.diff(values[np.isfinite(values)])
-    pace = np.array([np.mean(part) for part in np.array_split(steps, min(5, steps.size))])
-    return bool(steps.min() >= 0 and pace.min() > 0.8 * np.median(pace) > 0)
+    stretches = np.array_split(steps, min(_PACE_STRETCHES, steps.size))
+    paces = np.array([np.mean(stretch) for stretch in stretches])
+    return bool(steps.min() >= 0 and paces.min() > _MIN_PACE_SHARE * np.median(paces) > 0)
 
 
 def from_counter(counter: Array, fs: float | None, n_channels: int = 1) -> Clock | None:
-    """Gaps from a sample counter, which may wrap around. None if it does not count steadily."""
+    """The gaps that a sample counter shows. It may wrap around. None if it does not count steadily."""
     steps = np.diff(counter)
-    if steps.size < 3 or not np.isfinite(steps).all():
+    if counter.size < _MIN_ROWS or not np.isfinite(steps).all():
         return None
-    step = float(np.median(steps))
-    if step not in (1, 2):
+    usual_step = float(np.median(steps))
+    if usual_step not in _COUNTER_STEPS:
         return None
-    top = counter.max()
-    wraps = steps < 0
-    if wraps.any() and np.mean(counter[:-1][wraps] == top) <= 0.5:
+
+    highest = counter.max()
+    falls = steps < 0
+    falls_from_highest = counter[:-1][falls] == highest
+    if falls.any() and 2 * falls_from_highest.sum() <= falls.sum():
+        return None  # a counter that wraps around does so mostly from its highest value
+    steps[falls] += highest - counter[1:].min() + usual_step
+    steps[0] = usual_step  # boards write a stale number on their first row
+
+    if np.mean(steps == usual_step) < _MIN_COUNTED_SHARE or steps.min() < usual_step:
         return None
-    steps[wraps] += top - counter[1:].min() + step
-    steps[0] = step  # boards write a stale number on their first row
-    if np.mean(steps == step) < 0.8 or steps.min() < step or steps.sum() > 100 * steps.size:
+    if steps.sum() > _MAX_MEAN_COUNTER_STEP * steps.size:
         return None
-    return Clock(fs, slots=_slots(np.rint(steps / step) - 1, n_channels))
+    lost = np.rint(steps / usual_step) - 1
+    return Clock(fs, indices=_sample_indices(lost, n_channels))
 
 
 def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channels: int = 1) -> Clock:
-    """The rate is the header's, else the count of samples over their span, gaps left out."""
+    """The clock of a time column. The rate is the header's, or else the count of samples over their span."""
     steps = np.diff(times)
-    if not (steps.size and steps.min() >= 0 and np.isfinite(times[[0, -1]]).all()):
+    in_order = steps.size and steps.min() >= 0 and np.isfinite(times[[0, -1]]).all()
+    if not in_order:
         times = _mend_stamps(times)
         steps = np.diff(times)
     if not steps.size or not steps.max() > 0:
-        return Clock(stated_hz, doubt=None if stated_hz else "Its time column never advances.")
-    usual = _usual_longest(steps)
-    if steps.size > 9 and steps[0] > 20 * usual:  # a capture that began in mid-line cut the first stamp
-        times = np.r_[times[1] - np.median(steps), times[1:]]
+        return Clock(stated_hz, warning=None if stated_hz else "Its time column never advances.")
+
+    longest_step = usual_longest_step(steps)
+    if steps.size >= _MIN_STEPS_TO_MEND and steps[0] > _CUT_STAMP_STEPS * longest_step:
+        first_time = times[1] - np.median(steps)  # the capture began in mid-line
+        times = np.append(first_time, times[1:])
         steps = np.diff(times)
-    if steps.min() < -3 * usual or times[-1] <= times[0]:
-        cause = "so the rows may be out of order or from several trials. Sort or split the file."
-        return Clock(stated_hz, doubt=f"Its time runs backwards at data row {steps.argmin() + 2}, {cause}")
-    missing, period = _find_gaps(times, steps, usual)
-    if missing.sum() > max(20 * times.size, 1e6):
-        leap = f"Its time leaps far ahead at data row {steps.argmax() + 2}."
-        return Clock(stated_hz, doubt=f"{leap} Mend or split the file.")
-    doubt = None
-    if unit not in SECONDS:
-        unit, doubt = _infer_unit(times[0], period, stated_hz)
-        if unit is None:
-            return Clock(stated_hz, doubt=None if stated_hz else doubt)
-    scale = SECONDS[unit]
-    slots = _slots(missing, n_channels)
-    fs = _tidy_rate(1 / (period * scale), (times[-1] - times[0]) * scale, steps[:1000] * scale)
-    if stated_hz and abs(fs / stated_hz - 1) > 0.02 + 2 * usual / (times[-1] - times[0]):
-        doubt = f"Its header says {stated_hz:g} Hz, which is used, but its time column gives {fs:g} Hz."
-    stride = max(1, times.size // 2000)
-    grid = np.arange(0, times.size, stride) if slots is None else slots[::stride]
-    drift = np.ptp(times[::stride] - grid * period)
-    if not doubt and drift > max(0.25 / scale, 0.03 * (times[-1] - times[0])) + 3 * usual:
-        doubt = (
-            f"Its samples are unevenly spaced: at one rate, some lie {drift * scale:.2g} s from their time."
+    if steps.min() < -_JITTER_STEPS * longest_step or times[-1] <= times[0]:
+        backwards = (
+            f"Its time runs backwards at data row {steps.argmin() + 2}, "
+            "so the rows may be out of order or from several trials. Sort or split the file."
         )
-    return Clock(stated_hz or fs, float(times[0] * scale), slots, doubt)
+        return Clock(stated_hz, warning=backwards)
+
+    lost, period = find_lost_samples(times, steps, longest_step)
+    if lost.sum() > max(_MAX_LOST_PER_ROW * times.size, _ALWAYS_ALLOWED_LOST):
+        leap = f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend or split the file."
+        return Clock(stated_hz, warning=leap)
+
+    unit_warning = None
+    if unit not in SECONDS:
+        unit, unit_warning = _infer_unit(times[0], period, stated_hz)
+    if unit is None:
+        return Clock(stated_hz, warning=None if stated_hz else unit_warning)
+
+    unit_s = SECONDS[unit]
+    indices = _sample_indices(lost, n_channels)
+    fs = _rounded_rate(times, steps, period, unit_s)
+    warning = (
+        _header_warning(times, fs, stated_hz, longest_step)
+        or unit_warning
+        or _drift_warning(times, indices, period, longest_step, unit_s)
+    )
+    return Clock(stated_hz or fs, float(times[0] * unit_s), indices, warning)
 
 
 def _mend_stamps(times: Array) -> Array:
-    """Fill in missing stamps, and lone garbled ones, from their neighbours."""
-    known = np.isfinite(times)
-    if known.all() and times.size > 2:
+    """Fill in missing stamps, or else lone garbled ones, from their neighbours."""
+    usable = np.isfinite(times)
+    if usable.all() and times.size > 2:
+        # A stamp is garbled if its neighbours are in order, and it lies further outside them than they are apart.
         steps = np.diff(times)
-        across = steps[:-1] + steps[1:]
-        known[1:-1] = ~((across >= 0) & (np.minimum(steps[:-1], steps[1:]) < -across))
-    rows = np.flatnonzero(known)
-    if rows.size < 2:
-        return times[rows]
-    every = np.arange(times.size)
-    beyond = every - np.clip(every, rows[0], rows[-1])
-    pace = np.median(np.diff(times[rows]) / np.diff(rows))
-    return np.interp(every, rows, times[rows]) + beyond * pace
+        between_neighbours = steps[:-1] + steps[1:]
+        garbled = np.minimum(steps[:-1], steps[1:]) < -between_neighbours
+        garbled &= between_neighbours >= 0
+        usable[1:-1] = ~garbled
+    usable_rows = np.flatnonzero(usable)
+    if usable_rows.size < 2:
+        return times[usable_rows]
 
-
-def _usual_longest(steps: Array) -> float:
-    """The longest step that recurs throughout, such as the wait between two radio packets."""
-    forward = steps if steps.min() > 0 else steps[steps > 0]
-    stretches = min(9, max(1, forward.size // 3))
-    longest = np.maximum.reduceat(forward, np.arange(stretches) * (forward.size // stretches))
-    return float(np.sort(longest)[stretches // 2] if stretches > 2 else np.median(forward))
-
-
-def _find_gaps(times: Array, steps: Array, usual: float) -> tuple[Array, float]:
-    """How many samples are missing in each step, and the sampling period."""
-    span = float(times[-1] - times[0])
-    if steps.max() < 1.6 * steps.min():
-        return np.zeros(1), span / steps.size
-    middle = float(np.median(steps))
-    regular = np.abs(steps - middle) < 0.3 * middle
-    if regular.mean() > 0.7 and np.mean(steps < 0.7 * middle) < 0.1 * np.mean(steps > 1.6 * middle):
-        gaps = steps > 1.6 * middle
-        if _only_rounding(steps, middle):
-            gaps &= steps > 3.5 * middle
-        period = float(steps[~gaps].mean())
-        missing = np.where(gaps, np.rint(steps / period) - 1, 0)
-        # Lost samples leave whole multiples of the period; a slow loop or a packet's wait does not.
-        whole = np.abs(steps[gaps] / period - missing[gaps] - 1) < 0.25
-        if gaps.sum() < 10 or (whole.mean() > 0.9 and np.median(missing[gaps]) * gaps.sum() < steps.size):
-            return missing, span / (steps.size + missing.sum())
-    return _find_gaps_in_jitter(times, steps, usual)
-
-
-def _only_rounding(steps: Array, middle: float) -> bool:
-    """Whether double steps come from a clock that ticks about once a sample, as millis() does.
-
-    Rounding spaces them evenly; lost samples fall anywhere.
-    """
-    digits = math.log10(middle)
-    apart = np.diff(np.flatnonzero(np.abs(steps - 2 * middle) < 0.1 * middle))
-    if abs(digits - round(digits)) > 0.01 or apart.size < 3:
-        return False
-    return bool(apart.std() < (0.6 if apart.size > 15 else 0.15) * apart.mean())
-
-
-def _find_gaps_in_jitter(times: Array, steps: Array, usual: float) -> tuple[Array, float]:
-    """A long step is a gap only if the delay lasts. After a stall, buffered samples catch up."""
-    ticks = np.flatnonzero(steps > 0.1 * steps.mean())
-    counted = np.ones(steps.size, dtype=bool)
-    if 2 < ticks.size < 0.4 * steps.size:
-        # Coarse stamps, and those of packets, are right only as they tick: count from tick to tick.
-        counted[: ticks[0] + 1] = counted[ticks[-1] + 1 :] = False
-    long = np.flatnonzero(steps > 2.2 * usual)
-    missing = np.zeros(steps.size)
-    counted[long] = False
-    if not steps[counted].sum() > 0:
-        return missing, float(steps.mean())
-    period = float(steps[counted].mean())
-    delay = times - np.arange(times.size) * period
-    edges = [0, *(long + 1), times.size]
-    for before, at, after in zip(edges, edges[1:], edges[2:], strict=False):
-        reach = min(4 * math.ceil(steps[at - 1] / period), 2000)
-        lasting = delay[at : min(after, at + reach)].min() - delay[max(before, at - reach) : at].min()
-        if lasting > 0.4 * steps[at - 1]:
-            missing[at - 1] = round(lasting / period)
-        else:
-            counted[at - 1] = True
-    return missing, float(steps[counted].mean())
+    # Before the first usable stamp and after the last, time goes on at its usual pace.
+    rows = np.arange(times.size)
+    rows_outside = rows - np.clip(rows, usable_rows[0], usable_rows[-1])
+    pace = np.median(np.diff(times[usable_rows]) / np.diff(usable_rows))
+    return np.interp(rows, usable_rows, times[usable_rows]) + rows_outside * pace
 
 
 def _infer_unit(start: float, period: float, stated_hz: float | None) -> tuple[str | None, str | None]:
-    """The unit of a time column that names none, and the doubt that is left."""
-    for unit, scale in SECONDS.items():
-        if stated_hz and abs(period * scale * stated_hz - 1) < 0.1:
+    """The unit of a time column that names none, and a warning if that is a guess or if no unit fits."""
+    for unit, unit_s in SECONDS.items():
+        if stated_hz and abs(period * unit_s * stated_hz - 1) < _UNIT_TOLERANCE:
             return unit, None
-    for unit, least in _UNIX.items():
-        if least <= start < 2.5 * least and 1e-5 < period * SECONDS[unit] < 0.2:
+
+    for unit, earliest in _UNIX_TIME_2001.items():
+        is_recent_date = earliest <= start < _UNIX_TIME_RATIO * earliest
+        if is_recent_date and _MIN_UNIX_PERIOD_S < period * SECONDS[unit] < _MAX_UNIX_PERIOD_S:
             return unit, None
-    for unit, least in _LEAST_HZ.items():
+
+    for unit, min_hz in _MIN_HZ.items():
         fs = 1 / (period * SECONDS[unit])
-        if least <= fs <= 2e5:
-            guess = f"Its time column names no unit. It was read in {unit}, which gives {fs:g} Hz."
-            # Seconds are plain once milliseconds would mean a rate that no EMG device has.
-            return unit, None if unit == "s" and fs > 45 else guess
+        if not min_hz <= fs <= _MAX_HZ:
+            continue
+        if unit == "s" and fs > _SURELY_SECONDS_HZ:
+            return unit, None
+        return unit, f"Its time column names no unit. It was read in {unit}, which gives {fs:g} Hz."
     return None, f"Its time column names no unit, and steps of {period:g} fit no sampling rate."
 
 
-def _tidy_rate(fs: float, span_s: float, steps_s: Array) -> float:
-    """A whole number of hertz, where the stamps are too coarse to tell it from the rate found."""
-    ranked, rare = np.sort(steps_s), steps_s.size // 100
-    blur_s = min(float(ranked[-1 - rare] - ranked[rare]), 1 / fs)
-    if abs(round(fs) / fs - 1) <= min(blur_s / span_s, 1e-3) + 1e-9:
+def _sample_indices(lost: Array, n_channels: int) -> Indices | None:
+    """Which sample each row is, from the count of samples that were lost in each step."""
+    if not lost.any():
+        return None
+    check_size(n_values=int(lost.size + lost.sum()) * n_channels)
+    return np.append(0, np.cumsum(lost + 1)).astype(np.intp)
+
+
+def _rounded_rate(times: Array, steps: Array, period: float, unit_s: float) -> float:
+    """The rate in Hz. It is a whole number where the stamps are too coarse to tell it from one."""
+    fs = 1 / (period * unit_s)
+    span_s = (times[-1] - times[0]) * unit_s
+
+    steps_s = np.sort(steps[:_RESOLUTION_STEPS] * unit_s)
+    one_percent = steps_s.size // 100
+    spread_s = float(steps_s[-1 - one_percent] - steps_s[one_percent])
+    resolution_s = min(spread_s, 1 / fs)
+
+    tolerance = min(resolution_s / span_s, _MAX_ROUNDING_SHARE) + _ROUNDING_ERROR
+    if abs(round(fs) / fs - 1) <= tolerance:
         return float(round(fs))
     return float(f"{fs:.10g}")
 
 
-def _slots(missing: Array, n_channels: int) -> Indices | None:
-    if not missing.any():
-        return None
-    check_size(n_values=int(missing.size + missing.sum()) * n_channels)
-    return np.concatenate([[0], np.cumsum(missing + 1)]).astype(np.int64)
+def _header_warning(times: Array, fs: float, stated_hz: float | None, longest_step: float) -> str | None:
+    """A warning if the header's rate is not that of the stamps. The first and the last may each be a step out."""
+    tolerance = RATE_TOLERANCE + 2 * longest_step / (times[-1] - times[0])
+    if stated_hz and abs(fs / stated_hz - 1) > tolerance:
+        return f"Its header says {stated_hz:g} Hz, which is used, but its time column gives {fs:g} Hz."
+    return None
+
+
+def _drift_warning(
+    times: Array, indices: Indices | None, period: float, longest_step: float, unit_s: float
+) -> str | None:
+    """A warning if the stamps stray far from those of an even rate."""
+    stride = max(1, times.size // _DRIFT_STAMPS)
+    checked = np.arange(0, times.size, stride) if indices is None else indices[::stride]
+    drift = np.ptp(times[::stride] - checked * period)
+
+    allowed = max(_ALWAYS_ALLOWED_DRIFT_S / unit_s, _MAX_DRIFT_SHARE * (times[-1] - times[0]))
+    if drift > allowed + _JITTER_STEPS * longest_step:
+        return (
+            f"Its samples are unevenly spaced: at one rate, some lie {drift * unit_s:.2g} s from their time."
+        )
+    return None

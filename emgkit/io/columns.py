@@ -1,120 +1,200 @@
 """From a table and its layout to channels, each on its clock."""
 
 import re
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
-from .._utils.arrays import Array
+from .._utils.arrays import Array, Indices
 from . import names
-from .clock import Clock, Indices, from_counter, from_times
+from .clock import Clock, from_counter, from_times
 from .file_part import Channel, FilePart
 from .layout import Column, Layout
 from .text.table import Table
 
 Rows = slice | Indices
+_ALL_ROWS = slice(None)
+
+# These limits are rules of thumb.
+_MAX_UNTIMED_SHARE = 0.05  # of the rows. If more have no time, there is a warning
+_MIN_NUMBERS_PER_TEXT = 0.1  # a column with fewer numbers holds comments, and is no channel
+_MAX_TEXTS_PER_NUMBER = 0.02  # more cells of text make a channel unusable,
+_ALWAYS_ALLOWED_TEXTS = 2  # unless there are only so many
+_MIN_FILLED_SHARE = 0.9  # a column that ends sooner is a shorter channel, and not one that ends in a gap
+_MIN_SLOWER_VALUES = 5  # fewer do not show that a column fills every nth row
+
+# A garbled number, or a spreadsheet's error such as #DIV/0!. Any other text may be personal, and is not quoted.
+_QUOTABLE_CELL = re.compile(r"\W*\d[^/]{0,16}|#.{3,8}")
+
+
+@dataclass
+class _Group:
+    """Signals, and the time columns that may be their clock. Both go by their index in the table."""
+
+    time_units: dict[int, str | None] = field(default_factory=dict)
+    signals: list[int] = field(default_factory=list)
 
 
 def assemble(table: Table, layout: Layout) -> FilePart:
     """Put each signal on the nearest clock to its left, or else on the first one."""
-    columns = {at: column for at, column in sorted(layout.columns.items()) if at < len(table.columns)}
-    groups: list[tuple[list[int], list[int]]] = [([], [])]
-    for at, column in columns.items():
-        clocks, signals = groups[-1]
-        if column.role == "time" and clocks and signals:
-            groups.append(([at], []))
-        elif column.role == "time":
-            clocks.append(at)
-        elif column.role == "signal":
-            signals.append(at)
-    counter = next((table.columns[at] for at, column in columns.items() if column.role == "counter"), None)
+    indices = [index for index in sorted(layout.columns) if index < len(table.columns)]
+    columns = {index: layout.columns[index] for index in indices}
+    counters = [table.columns[index] for index in indices if columns[index].role == "counter"]
+    counter = counters[0] if counters else None
+
     channels = []
-    for clocks, signals in groups:
-        found: dict[float | None, tuple[Clock, Rows]] = {}
-        for at in signals:
-            stated = columns[at].fs or layout.fs
-            if stated not in found:
-                counted = None if counter is None else from_counter(counter, stated, len(signals))
-                # A device's counter is exact, and a computer's stamps are not.
-                exact = counted is not None and bool(stated)
-                units = {} if exact else {place: columns[place].unit for place in clocks}
-                timed = _clock(table, units, signals, stated)
-                found[stated] = timed or (counted or Clock(stated), slice(None))
-            channels.append(_channel(table, at, columns[at], *found[stated]))
-    return FilePart(layout.format, [channel for channel in channels if channel], layout.notes)
+    for group in _groups(columns):
+        clocks_by_rate = {}
+        for index in group.signals:
+            stated_hz = columns[index].fs or layout.fs
+            if stated_hz not in clocks_by_rate:
+                clocks_by_rate[stated_hz] = _best_clock(table, group, counter, stated_hz)
+            clock, rows = clocks_by_rate[stated_hz]
+            channel = _channel(table, index, columns[index], clock, rows)
+            if channel is not None:
+                channels.append(channel)
+    return FilePart(layout.format, channels, layout.notes)
 
 
-def _clock(
-    table: Table, units: dict[int, str | None], signals: list[int], stated: float | None
-) -> tuple[Clock, Rows] | None:
-    """The first sound clock among the time columns, and the rows that it covers."""
-    tried: list[tuple[Clock, Rows]] = []
-    for at, unit in units.items():
-        times, unit = (table.stamps(at), "s") if table.has_stamps(at) else (table.columns[at], unit)
-        rows: Rows = slice(None)
-        unknown = np.isnan(times)
-        if unknown.any() and not unknown.all():
-            # An empty row is no sample, and rows past the last time are a footer or padding.
-            empty = np.logical_and.reduce([unknown, *(np.isnan(table.columns[place]) for place in signals)])
-            rows = np.flatnonzero(~empty[: _filled_length(times)])
-        clock = from_times(times[rows], unit, stated, len(signals))
-        if not clock.doubt and np.count_nonzero(unknown[rows]) > 0.05 * times.size:
-            clock.doubt = "Many cells of its time column hold no time, so they were filled in evenly."
-        if clock.fs and not clock.doubt:
+def _groups(columns: dict[int, Column]) -> list[_Group]:
+    """A time column starts a new group, once the last group has both a time and a signal."""
+    groups = [_Group()]
+    for index, column in columns.items():
+        if column.role == "signal":
+            groups[-1].signals.append(index)
+        elif column.role == "time":
+            if groups[-1].time_units and groups[-1].signals:
+                groups.append(_Group())
+            groups[-1].time_units[index] = column.unit
+    return groups
+
+
+def _best_clock(
+    table: Table, group: _Group, counter: Array | None, stated_hz: float | None
+) -> tuple[Clock, Rows]:
+    """A group's clock, and the rows that it covers."""
+    counter_clock = None if counter is None else from_counter(counter, stated_hz, len(group.signals))
+    if counter_clock and stated_hz:
+        return counter_clock, _ALL_ROWS  # a device's counter is exact, and a computer's stamps are not
+    if not group.time_units:
+        return counter_clock or Clock(stated_hz), _ALL_ROWS
+
+    # The first time column without a warning is best. Next is the first that gives a rate at all.
+    tried = []
+    for index in group.time_units:
+        clock, rows = _time_column_clock(table, index, group, stated_hz)
+        if clock.fs and not clock.warning:
             return clock, rows
-        tried.append((clock, rows if clock.fs else slice(None)))
-    return max(tried, key=lambda one: bool(one[0].fs), default=None)
+        tried.append((clock, rows))
+    for clock, rows in tried:
+        if clock.fs:
+            return clock, rows
+    first_clock, _ = tried[0]
+    return first_clock, _ALL_ROWS
+
+
+def _time_column_clock(
+    table: Table, index: int, group: _Group, stated_hz: float | None
+) -> tuple[Clock, Rows]:
+    times = table.columns[index]
+    unit = group.time_units[index]
+    if table.has_stamps(index):
+        times = table.stamps(index)
+        unit = "s"
+
+    rows: Rows = _ALL_ROWS
+    untimed = np.isnan(times)
+    if untimed.any() and not untimed.all():
+        # An empty row is no sample, and rows past the last time are a footer or padding.
+        empty = untimed.copy()
+        for signal in group.signals:
+            empty &= np.isnan(table.columns[signal])
+        rows = np.flatnonzero(~empty[: _filled_length(times)])
+
+    clock = from_times(times[rows], unit, stated_hz, len(group.signals))
+    if not clock.warning and np.count_nonzero(untimed[rows]) > _MAX_UNTIMED_SHARE * times.size:
+        clock.warning = "Many cells of its time column hold no time, so they were filled in evenly."
+    return clock, rows
 
 
 def _filled_length(values: Array) -> int:
-    """Slower and shorter channels end in empty cells."""
+    """The length without the empty cells at the end, which slower and shorter channels have."""
     if values.size and not np.isnan(values[-1]):
         return values.size
-    return int(np.flatnonzero(~np.isnan(values)).max(initial=-1)) + 1
+    filled_rows = np.flatnonzero(~np.isnan(values))
+    return int(filled_rows[-1]) + 1 if filled_rows.size else 0
 
 
-def _channel(table: Table, at: int, column: Column, clock: Clock, rows: Rows) -> Channel | None:
-    values, unit = table.columns[at][rows], column.unit
-    if column.bare and unit is None and names.guess_kind(column.name) != "angle":
-        known = values[np.isfinite(values)]
-        unit = "counts" if known.size and known.min() >= 0 and (known == np.rint(known)).all() else None
-    channel = Channel(column.name, values, clock.fs, unit, column.kind, clock.start_s)
-    channel.doubts, channel.rate_doubt = list(table.doubts), clock.doubt
-    if not isinstance(rows, slice) and (extra := _filled_length(table.columns[at]) - rows[-1] - 1) > 0:
-        channel.doubts.append(f"Its last {extra} row(s) have no time and were left out.")
+def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows) -> Channel | None:
+    """None for a column that is empty or holds comments. An EMG column is kept, so that its error can be given."""
+    values = table.columns[index][rows]
+    channel = Channel(column.name, values, clock.fs, _unit(column, values), column.kind, clock.start_s)
+    channel.warnings = list(table.doubts)
+    channel.rate_warning = clock.warning
     is_emg = (column.kind or names.guess_kind(column.name)) == "emg"
-    if at in table.texts:
-        words = table.texts[at]
-        n_numbers = np.count_nonzero(~np.isnan(values))
-        if n_numbers < 0.1 * len(words) and not is_emg:
+
+    if not isinstance(rows, slice):
+        n_left_out = _filled_length(table.columns[index]) - rows[-1] - 1
+        if n_left_out > 0:
+            channel.warnings.append(f"Its last {n_left_out} row(s) have no time and were left out.")
+
+    if index in table.texts:
+        text_cells = table.texts[index]
+        n_numbers = int(np.count_nonzero(~np.isnan(values)))
+        if n_numbers < _MIN_NUMBERS_PER_TEXT * len(text_cells) and not is_emg:
             return None
-        cell = words.iloc[0]
-        shown = f" ({cell!r})" if re.fullmatch(r"\W*\d[^/]{0,16}|#.{3,8}", cell) else ""
-        where = f"{len(words)} cell(s) of {column.name!r} are not numbers"
-        where += f", the first in data row {words.index[0] + 1}{shown}"
-        if len(words) > max(2, 0.02 * n_numbers):
-            channel.fault = f"{where}. Write them as plain numbers, such as -1234.5, or pass decimal=."
-        else:
-            channel.doubts.append(f"{where}. They became gaps.")
+        _report_text_cells(channel, text_cells, n_numbers)
+
     length = _filled_length(values)
     if not length:
-        if not is_emg:
-            return None
-        channel.fault = channel.fault or f"{column.name!r} has no values. Export the recording again."
-        return channel
-    # Beside a time column, a few empty cells at the end are a gap; more of them end the channel.
-    timed = clock.start_s is not None and length > 0.9 * values.size and not column.fs
-    channel.values = clock.place(values if timed else values[:length])
-    _thin(channel)
+        channel.error = channel.error or f"{column.name!r} has no values. Export the recording again."
+        return channel if is_emg else None
+
+    follows_time_column = clock.start_s is not None and not column.fs
+    if not (follows_time_column and length > _MIN_FILLED_SHARE * values.size):
+        values = values[:length]
+    channel.values = clock.insert_gaps(values)
+    _drop_unused_rows(channel)
     return channel
 
 
-def _thin(channel: Channel) -> None:
+def _unit(column: Column, values: Array) -> str | None:
+    """The column's unit. Whole numbers from zero up, straight from a converter, are its counts."""
+    if not column.bare or column.unit is not None or names.guess_kind(column.name) == "angle":
+        return column.unit
+    known = values[np.isfinite(values)]
+    are_counts = known.size and known.min() >= 0 and (known == np.rint(known)).all()
+    return "counts" if are_counts else None
+
+
+def _report_text_cells(channel: Channel, text_cells: pd.Series, n_numbers: int) -> None:
+    """Give the channel a warning if a few of its cells are not numbers, and an error if many are."""
+    first_row = text_cells.index[0] + 1
+    first_cell = text_cells.iloc[0]
+    problem = (
+        f"{len(text_cells)} cell(s) of {channel.name!r} are not numbers, the first in data row {first_row}"
+    )
+    if _QUOTABLE_CELL.fullmatch(first_cell):
+        problem += f" ({first_cell!r})"
+
+    if len(text_cells) > max(_ALWAYS_ALLOWED_TEXTS, _MAX_TEXTS_PER_NUMBER * n_numbers):
+        channel.error = f"{problem}. Write them as plain numbers, such as -1234.5, or pass decimal=."
+    else:
+        channel.warnings.append(f"{problem}. They became gaps.")
+
+
+def _drop_unused_rows(channel: Channel) -> None:
     """A channel that fills only every nth row is a slower channel, not one full of gaps."""
-    if not np.isnan(channel.values[:2]).any():
+    if not channel.fs or not np.isnan(channel.values[:2]).any():
         return
-    rows = np.flatnonzero(~np.isnan(channel.values))
-    stride = int(np.gcd.reduce(np.diff(rows))) if rows.size > 4 else 1
-    if stride > 1 and np.median(np.diff(rows)) == stride and channel.fs:
-        channel.values = channel.values[rows[0] :: stride]
-        channel.start_s = (channel.start_s or 0) + rows[0] / channel.fs
+    filled_rows = np.flatnonzero(~np.isnan(channel.values))
+    if filled_rows.size < _MIN_SLOWER_VALUES:
+        return
+
+    spacings = np.diff(filled_rows)
+    stride = int(np.gcd.reduce(spacings))
+    if stride > 1 and np.median(spacings) == stride:
+        channel.values = channel.values[filled_rows[0] :: stride]
+        channel.start_s = (channel.start_s or 0) + filled_rows[0] / channel.fs
         channel.fs /= stride

@@ -1,4 +1,7 @@
-"""From a Source to a Recording: the rate, the unit, and the angle on the EMG's clock."""
+"""From a FilePart to a Recording: the rate, the unit, and the angle on the EMG's clock.
+
+Each step adds to one list of warnings, which are given only once every step has succeeded.
+"""
 
 from typing import Literal
 
@@ -7,13 +10,20 @@ import numpy as np
 from .._utils.arrays import Array, as_samples
 from ..errors import EmgError, check_number, warn
 from ..recording import Recording
-from .choose import find_channel, guessed, plain_angle, plain_emg
+from .choose import VOLTS, find_channel, guessed, plain_angle, plain_emg
+from .clock import RATE_TOLERANCE
 from .file_part import Channel, FilePart
+from .lost_samples import GAP_PERIODS
 from .names import kind_of, tidy_unit
+
+_FULL_TURN_DEG = 360
+_MIN_COVERED_SHARE = 0.5  # of the EMG's duration. A warning is given if the angle is missing for most of it
+_FIRST_ROWS = 50  # an angle that is written only in some rows has an empty one among these
+_ROUNDING_ERROR = 1e-6  # in samples. A position so close to a sample is on it, and not in a gap beside it
 
 
 def to_recording(
-    source: FilePart,
+    part: FilePart,
     *,
     emg: str | None = None,
     angle: str | Literal[False] | None = None,
@@ -24,112 +34,179 @@ def to_recording(
     angle_fs: float | None = None,
     envelope: bool | None = None,
 ) -> Recording:
-    """The options are those of `read`. Whatever is doubtful about the chosen channels becomes a warning."""
+    """Make a Recording of one or two channels. The options are `read`'s; `angle_source` is its parsed `angle_file`."""
+    _check_options(envelope, unit, angle_unit)
+    warnings: list[str] = []
+
+    emg_channel = find_channel(part, plain_emg(part) if emg is None else emg, "emg")
+    warnings += _channel_warnings(part, emg_channel, "emg", was_named=emg is not None)
+    fs = _sampling_rate(part, emg_channel, fs, "fs", warnings)
+    unit = _emg_unit(part, emg_channel, tidy_unit(unit), warnings)
+
+    degrees = None
+    angle_channel = _find_angle(part, angle_source, angle, emg_channel)
+    if angle_channel is emg_channel:
+        raise EmgError(f"{part.name}: {emg_channel.name!r} cannot be both the EMG and the angle. Name each.")
+    if angle_channel is not None:
+        angle_part = angle_source or part
+        warnings += _channel_warnings(angle_part, angle_channel, "angle", was_named=angle is not None)
+
+        implied_fs = _implied_angle_rate(emg_channel, fs, angle_channel, same_file=angle_source is None)
+        if angle_fs is None and implied_fs is not None:
+            angle_fs = implied_fs
+        else:
+            angle_fs = _sampling_rate(angle_part, angle_channel, angle_fs, "angle_fs", warnings)
+
+        degrees = _in_degrees(angle_part, angle_channel, tidy_unit(angle_unit), warnings)
+        offset_s = _start_offset_s(emg_channel, fs, angle_channel, angle_fs, warnings)
+        degrees = _on_emg_clock(degrees, angle_fs, offset_s, fs, emg_channel.values.size)
+
+    for warning in dict.fromkeys(warnings):  # each one once
+        warn(warning)
+    return Recording(
+        emg_channel.values, fs, degrees, unit, part.name, envelope=envelope, channel=emg_channel.name
+    )
+
+
+def _check_options(envelope: object, unit: object, angle_unit: object) -> None:
     if envelope not in (None, True, False):
         raise EmgError(f"envelope must be True, False or None; got {envelope!r}.")
     if unit is not None and not isinstance(unit, str):
         raise EmgError(f"unit must be text, such as 'mV'; got {unit!r}.")
     if angle_unit is not None and tidy_unit(angle_unit) not in ("deg", "rad"):
         raise EmgError(f"angle_unit must be 'deg' or 'rad'; got {angle_unit!r}.")
-    signal = find_channel(source, plain_emg(source) if emg is None else emg, "emg")
-    doubts = [f"{source.name}: {doubt}" for doubt in signal.doubts]
-    doubts += filter(None, [guessed(source, signal, "emg") if emg is None else None])
-    rate = _rate(source, signal, fs, "fs", doubts)
-    unit = tidy_unit(unit)
-    if unit and signal.unit in ("V", "mV", "uV") and unit != signal.unit:
-        doubts.append(
-            f"{source.name}: It says {signal.unit}. unit= renames that to {unit} and scales nothing."
-        )
-
-    measured = None
-    home, named = angle_source or source, angle is not None
-    if angle is None and angle_source:
-        only = home.channels[0].name if len(home.channels) == 1 else None
-        angle = plain_angle(home) or (only if kind_of(home.channels[0]) != "emg" else None)
-    elif angle is None:
-        angle = plain_angle(home) if plain_angle(home) not in (None, signal.name) else False
-    if angle is not False:
-        joint = find_channel(home, angle, "angle")
-        if joint is signal:
-            raise EmgError(f"{source.name}: {signal.name!r} cannot be both the EMG and the angle. Name each.")
-        doubts += [f"{home.name}: {doubt}" for doubt in joint.doubts]
-        doubts += filter(None, [None if named else guessed(home, joint, "angle")])
-        same_rows = joint.values.size == signal.values.size or not angle_source
-        if angle_fs is None and not angle_source and joint.fs and signal.fs:
-            joint_rate = rate * (joint.fs / signal.fs)  # one clock, so fs= corrects both
-        elif angle_fs is None and not joint.fs and same_rows:
-            joint_rate = rate
-        else:
-            joint_rate = _rate(home, joint, angle_fs, "angle_fs", doubts)
-        degrees = _degrees(home, joint, tidy_unit(angle_unit), doubts)
-        lead_s = _lead_s(signal, rate, joint, joint_rate, doubts)
-        measured = degrees
-        if lead_s or joint_rate != rate or degrees.size != signal.values.size or np.isnan(degrees[:50]).any():
-            measured = _resample(degrees, (np.arange(signal.values.size) / rate + lead_s) * joint_rate)
-
-    for doubt in dict.fromkeys(doubts):
-        warn(doubt)
-    facts = signal.values, rate, measured, unit or signal.unit, source.name
-    return Recording(*facts, envelope=envelope, channel=signal.name)
 
 
-def _rate(source: FilePart, channel: Channel, given: float | None, option: str, doubts: list[str]) -> float:
-    if given is not None:
-        given = check_number(option, given, above=0, why="It is the sampling rate in Hz.")
-        if channel.fs and not channel.rate_doubt and abs(given / channel.fs - 1) > 0.02:
-            doubts.append(f"{source.name}: It gives {channel.fs:g} Hz, but {option}={given:g} is used.")
-        return given
+def _channel_warnings(part: FilePart, channel: Channel, option: str, *, was_named: bool) -> list[str]:
+    """What the reader found doubtful in a channel, and whether choosing it was a guess."""
+    warnings = [f"{part.name}: {warning}" for warning in channel.warnings]
+    guess = None if was_named else guessed(part, channel, option)
+    if guess:
+        warnings.append(guess)
+    return warnings
+
+
+def _sampling_rate(
+    part: FilePart, channel: Channel, given_hz: float | None, option: str, warnings: list[str]
+) -> float:
+    """The rate that the user gave in this option, or else the file's."""
+    if given_hz is not None:
+        given_hz = check_number(option, given_hz, above=0, why="It is the sampling rate in Hz.")
+        if channel.fs and not channel.rate_warning and abs(given_hz / channel.fs - 1) > RATE_TOLERANCE:
+            warnings.append(f"{part.name}: It gives {channel.fs:g} Hz, but {option}={given_hz:g} is used.")
+        return given_hz
+
     fix = f"Pass the sampling rate in Hz, as in {option}=1000"
     if not channel.fs:
-        cause = channel.rate_doubt or "It has no time column and states no sampling rate."
-        raise EmgError(f"{source.name}: {cause} {fix}.")
-    if channel.rate_doubt:
-        doubts.append(f"{source.name}: {channel.rate_doubt} {fix}, to settle it.")
+        cause = channel.rate_warning or "It has no time column and states no sampling rate."
+        raise EmgError(f"{part.name}: {cause} {fix}.")
+    if channel.rate_warning:
+        warnings.append(f"{part.name}: {channel.rate_warning} {fix}, to settle it.")
     return channel.fs
 
 
-def _degrees(source: FilePart, joint: Channel, unit: str | None, doubts: list[str]) -> Array:
-    values = as_samples(joint.values)
-    unit = unit or joint.unit
-    about = f"{source.name}: The angle {joint.name!r}"
+def _emg_unit(part: FilePart, emg: Channel, given: str | None, warnings: list[str]) -> str | None:
+    """The unit that the user gave, or else the file's."""
+    if given and emg.unit in VOLTS and given != emg.unit:
+        warnings.append(f"{part.name}: It says {emg.unit}. unit= renames that to {given} and scales nothing.")
+    return given or emg.unit
+
+
+def _find_angle(
+    part: FilePart, angle_part: FilePart | None, name: str | Literal[False] | None, emg: Channel
+) -> Channel | None:
+    """The angle's channel. The EMG's own file need not have one, but a second file must."""
+    if name is False:
+        return None
+    if name is not None:
+        return find_channel(angle_part or part, name, "angle")
+
+    if angle_part is None:
+        name = plain_angle(part)
+        return None if name in (None, emg.name) else find_channel(part, name, "angle")
+
+    channels = angle_part.channels
+    if len(channels) == 1 and kind_of(channels[0]) != "emg":
+        return find_channel(angle_part, channels[0].name, "angle")
+    return find_channel(angle_part, plain_angle(angle_part), "angle")
+
+
+def _implied_angle_rate(emg: Channel, fs: float, angle: Channel, *, same_file: bool) -> float | None:
+    """The angle's rate, where it follows from the EMG's."""
+    if same_file and angle.fs and emg.fs:
+        return fs * (angle.fs / emg.fs)  # they share a clock, so fs= corrects both
+    same_rows = same_file or angle.values.size == emg.values.size
+    return fs if same_rows and not angle.fs else None
+
+
+def _in_degrees(part: FilePart, angle: Channel, given_unit: str | None, warnings: list[str]) -> Array:
+    values = as_samples(angle.values)
+    unit = given_unit or angle.unit
+    if unit == "deg":
+        return values
+    if unit == "rad":
+        return np.degrees(values)
+
+    subject = f"{part.name}: The angle {angle.name!r}"
     fix = "angle_unit='deg' or angle_unit='rad'"
-    if unit in (None, "counts"):
-        reach = max(np.nanmax(values), -np.nanmin(values))
-        if 0 < reach <= 2 * np.pi:
-            doubts.append(
-                f"{about} has no unit and stays small, so it was read as radians. Settle it with {fix}."
-            )
-            unit = "rad"
-        elif reach > 360 or unit:
-            doubts.append(f"{about} was read as degrees, but may be a sensor's counts. Settle it with {fix}.")
-    elif unit not in ("deg", "rad"):
-        raise EmgError(f"{about} is in {unit}. Convert it to degrees, or if that label is wrong pass {fix}.")
-    return np.degrees(values) if unit == "rad" else values
+    if unit not in (None, "counts"):
+        raise EmgError(
+            f"{subject} is in {unit}. Convert it to degrees, or if that label is wrong pass {fix}."
+        )
+
+    largest = max(np.nanmax(values), -np.nanmin(values))
+    if 0 < largest <= 2 * np.pi:
+        warnings.append(
+            f"{subject} has no unit and stays small, so it was read as radians. Settle it with {fix}."
+        )
+        return np.degrees(values)
+    if largest > _FULL_TURN_DEG or unit == "counts":
+        warnings.append(f"{subject} was read as degrees, but may be a sensor's counts. Settle it with {fix}.")
+    return values
 
 
-def _lead_s(signal: Channel, rate: float, joint: Channel, joint_rate: float, doubts: list[str]) -> float:
+def _start_offset_s(emg: Channel, fs: float, angle: Channel, angle_fs: float, warnings: list[str]) -> float:
     """How long after the angle's first sample the EMG starts."""
-    lead_s = 0.0 if signal.start_s is None or joint.start_s is None else signal.start_s - joint.start_s
-    emg_s, angle_s = signal.values.size / rate, joint.values.size / joint_rate
-    shared_s = min(lead_s + emg_s, angle_s) - max(lead_s, 0)
-    if shared_s <= 0:
-        doubts.append("The clocks of the EMG and the angle do not overlap, so they were started together.")
+    offset_s = 0.0
+    if emg.start_s is not None and angle.start_s is not None:
+        offset_s = emg.start_s - angle.start_s
+
+    emg_s = emg.values.size / fs
+    angle_s = angle.values.size / angle_fs
+    overlap_s = min(offset_s + emg_s, angle_s) - max(offset_s, 0)
+    if overlap_s <= 0:
+        warnings.append("The clocks of the EMG and the angle do not overlap, so they were started together.")
         return 0.0
-    if shared_s < 0.5 * emg_s:
-        doubts.append(f"The angle covers only {shared_s:.3g} s of the EMG's {emg_s:.3g} s.")
-    return lead_s
+    if overlap_s < _MIN_COVERED_SHARE * emg_s:
+        warnings.append(f"The angle covers only {overlap_s:.3g} s of the EMG's {emg_s:.3g} s.")
+    return offset_s
 
 
-def _resample(values: Array, places: Array) -> Array:
-    """Interpolate at fractional indices. Gaps stay gaps, and the ends hold for one sample's time."""
-    rows = np.flatnonzero(~np.isnan(values))
-    nearest = np.rint(places)
-    places = np.where(np.abs(places - nearest) < 1e-6, nearest, places)
-    spacing = float(np.median(np.diff(rows))) if rows.size > 1 else 1.0
-    result = np.interp(places, rows, values[rows])
-    if rows.size < values.size:
-        before = np.clip(np.searchsorted(rows, places, side="right") - 1, 0, rows.size - 1)
-        long = np.append(np.diff(rows) > 1.6 * spacing, False)
-        result[long[before] & (places > rows[before])] = np.nan
-    result[(places <= rows[0] - spacing) | (places >= rows[-1] + spacing)] = np.nan
+def _on_emg_clock(degrees: Array, angle_fs: float, offset_s: float, fs: float, n_samples: int) -> Array:
+    """The angle at the time of each of the EMG's samples."""
+    same_clock = not offset_s and angle_fs == fs and degrees.size == n_samples
+    if same_clock and not np.isnan(degrees[:_FIRST_ROWS]).any():
+        return degrees
+
+    positions = (np.arange(n_samples) / fs + offset_s) * angle_fs
+    nearest = np.rint(positions)
+    positions = np.where(np.abs(positions - nearest) < _ROUNDING_ERROR, nearest, positions)
+    return _interpolate(degrees, positions)
+
+
+def _interpolate(values: Array, positions: Array) -> Array:
+    """The values at fractional indices. Gaps stay gaps, and the ends hold for one sample's time."""
+    known = np.flatnonzero(~np.isnan(values))
+    spacing = float(np.median(np.diff(known))) if known.size > 1 else 1.0
+    result = np.interp(positions, known, values[known])
+
+    if known.size < values.size:
+        gap_follows = np.append(np.diff(known) > GAP_PERIODS * spacing, False)
+        previous = np.searchsorted(known, positions, side="right") - 1
+        previous = np.clip(previous, 0, known.size - 1)
+        in_gap = gap_follows[previous] & (positions > known[previous])
+        result[in_gap] = np.nan
+
+    outside = (positions <= known[0] - spacing) | (positions >= known[-1] + spacing)
+    result[outside] = np.nan
     return result

@@ -8,33 +8,30 @@ from .._utils import memory
 from .._utils.arrays import Array
 from ..errors import EmgError
 
+# The limits lie well above a long session: two hours of 16 channels at 2000 Hz are 230 million values.
 MAX_BYTES = 8_000_000_000
 MAX_VALUES = 500_000_000
 MAX_CHANNELS = 4096
-BYTES_PER_VALUE = 20  # the value, its conditioned copy, and room to work
+_BYTES_PER_VALUE = 20  # 8 for the value, 8 for its conditioned copy, and some for the calculations
+_ALWAYS_ALLOWED_BYTES = 50_000_000  # so little is read without asking how much memory is left
+MAX_LISTED = 10  # names in one message, so that it stays readable
+
 Kind = Literal["emg", "angle", "other"]
 
 
 @dataclass(eq=False)
 class Channel:
-    """One signal, evenly sampled, with NaN in its gaps.
-
-    kind: what the device says that it is; None leaves that to the name and the unit.
-    start_s: the first sample's time on the file's clock.
-    fault: why the channel cannot be used. It is raised only if the channel is chosen.
-    doubts: what to warn of if the channel is chosen.
-    rate_doubt: why `fs` is missing or unsure. A rate from the user settles it.
-    """
+    """One signal, evenly sampled, with NaN in its gaps."""
 
     name: str
     values: Array
     fs: float | None = None
     unit: str | None = None
-    kind: Kind | None = None
-    start_s: float | None = None
-    fault: str | None = None
-    doubts: list[str] = field(default_factory=list)
-    rate_doubt: str | None = None
+    kind: Kind | None = None  # what the device says that it is. None leaves that to the name and the unit
+    start_s: float | None = None  # the first sample's time on the file's clock
+    error: str | None = None  # why it cannot be used. This is raised only if the channel is chosen
+    warnings: list[str] = field(default_factory=list)  # given only if the channel is chosen
+    rate_warning: str | None = None  # why `fs` is missing or unsure. A rate from the user settles it
 
 
 @dataclass(eq=False)
@@ -43,16 +40,18 @@ class FilePart:
 
     format: str
     channels: list[Channel]
-    notes: list[str] = field(default_factory=list)
-    name: str = ""
-    parts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how it was read. They are shown beside the format
+    name: str = ""  # the file's
+    parts: list[str] = field(default_factory=list)  # the labels of all the file's parts, if it has several
     sheet: str | None = None
     block: int | None = None
 
     @property
     def part(self) -> str:
-        """This part's entry in `parts`."""
-        return ", ".join(filter(None, [self.sheet, f"block {self.block}" if self.block else None]))
+        """This part's label, such as "Trial 1, block 2"."""
+        if not self.block:
+            return self.sheet or ""
+        return f"{self.sheet}, block {self.block}" if self.sheet else f"block {self.block}"
 
 
 class PartError(EmgError):
@@ -64,7 +63,7 @@ class PartError(EmgError):
 
 
 class NoTableError(EmgError):
-    """The text holds no numbers, which is no fault in one sheet of a workbook."""
+    """The text holds no numbers. In a workbook, such a sheet is simply passed over."""
 
 
 def check_size(*, n_bytes: int = 0, n_values: int = 0, held_bytes: int = 0) -> None:
@@ -76,21 +75,32 @@ def check_size(*, n_bytes: int = 0, n_values: int = 0, held_bytes: int = 0) -> N
         )
     if n_values > MAX_VALUES:
         raise EmgError(f"It is too large: {n_values:,} values, and the limit is {MAX_VALUES:,}. {fix}")
-    needed = max(held_bytes, BYTES_PER_VALUE * n_values)
-    if needed > 50_000_000 and needed > (room := memory.available_bytes()):
+
+    needed_bytes = max(held_bytes, _BYTES_PER_VALUE * n_values)
+    if needed_bytes <= _ALWAYS_ALLOWED_BYTES:
+        return
+    free_bytes = memory.available_bytes()
+    if needed_bytes > free_bytes:
         raise EmgError(
-            f"It needs about {needed / 1e9:.2g} GB of memory, and this process has {room / 1e9:.2g} GB left. "
-            f"{fix} Or restart the kernel to free memory, or work on a computer that has more."
+            f"It needs about {needed_bytes / 1e9:.2g} GB of memory, and this process has {free_bytes / 1e9:.2g} GB "
+            f"left. {fix} Or restart the kernel to free memory, or work on a computer that has more."
         )
 
 
-def damaged(what: str, cause: str = "") -> EmgError:
-    """A library's own message is left out, because it may quote personal fields of the header."""
+def allowed_values() -> int:
+    """The most values that `check_size` would pass now."""
+    allowed_bytes = max(memory.available_bytes(), _ALWAYS_ALLOWED_BYTES)
+    return int(min(MAX_VALUES, allowed_bytes / _BYTES_PER_VALUE))
+
+
+def damaged(format_name: str, cause: str = "") -> EmgError:
+    """The error for a damaged file. A library's own message is never the `cause`: it may quote personal fields."""
     because = f": {cause}" if cause else " or cut short"
-    return EmgError(f"This {what} file is damaged{because}. Copy or export it again.")
+    return EmgError(f"This {format_name} file is damaged{because}. Copy or export it again.")
 
 
-def listing(names: Iterable[str], most: int = 10) -> str:
-    """Names for a message."""
+def listing(names: Iterable[str], most: int = MAX_LISTED) -> str:
+    """The first few names in quotes, for a message."""
     quoted = [repr(name) for name in names]
-    return ", ".join(quoted[:most]) + (f" and {len(quoted) - most} more" if len(quoted) > most else "")
+    shown = ", ".join(quoted[:most])
+    return f"{shown} and {len(quoted) - most} more" if len(quoted) > most else shown

@@ -9,11 +9,11 @@ from ..errors import EmgError
 from .binary.workbook import is_workbook, sheet_texts
 from .names import tidy_unit, words
 from .numbers import to_hertz, to_number
-from .opening import check_file, explained
+from .opening import check_file, explaining_errors
 from .text.decode import read_text
 from .text.dialect import MISSING, SPACES, is_comment, split
 
-# Each column: the field or option that it fills, its other spellings, and the unit of its numbers.
+# Each column, by the field of Recording or the option of `read` that it fills: its titles, and its numbers' unit.
 _COLUMNS = {
     "file": ("file|file ?name|file path|path", None),
     "subject": ("subject|subject id|participant", None),
@@ -32,120 +32,170 @@ _COLUMNS = {
     "sheet": ("sheet", None),
     "block": ("block", None),
 }
-_FACTS = ("subject", "load_kg", "period_s", "target_deg", "trial", "motion")
+_METADATA = ("subject", "load_kg", "period_s", "target_deg", "trial", "motion")  # the rest are options
+_SUFFIXES = (
+    "csv",
+    "tsv",
+    "txt",
+    "csv.txt",
+    "csv.csv",
+    "xlsx",
+    "xls",
+)  # Windows hides the last, so people add one
+_MAX_HEADER_LINES = 200  # far more than a title and comments take
+_OTHER_UNIT = re.compile(r"(load|period|target) (in )?(lbs?|g|n|ms|min|rad)")
+_END_OF_NUMBER = re.compile(r"\s*(?=[^\d\s.,+eE-]|$)")  # parts "2.5 kg" into "2.5" and "kg"
+_WHOLE_NUMBER = re.compile(r"\d{1,9}([.,]0+)?")  # a spreadsheet may write 1 as 1.0
 _EXAMPLE = "Its first row should read: file,subject,load,period,trial"
 
 
-@dataclass
+@dataclass(frozen=True)
 class Entry:
+    """One row of a manifest."""
+
     path: Path
-    where: str
-    facts: dict[str, Any]
-    options: dict[str, Any]
+    where: str  # the manifest's name and the row's number, for messages
+    metadata: dict[str, Any]  # fields of the Recording
+    options: dict[str, Any]  # for `read`
+
+
+@dataclass(frozen=True)
+class _Header:
+    """A manifest's row of titles."""
+
+    separator: str
+    width: int
+    indices: dict[str, int]  # of the known columns, by their keys in _COLUMNS
 
 
 def read_manifest(path: Path, encoding: str | None = None) -> list[Entry]:
-    path = _locate(path)
-    with explained(path):
+    """The entries of a manifest, or of the manifest in a folder."""
+    with explaining_errors(path):
+        if path.is_dir():
+            path = _manifest_in(path)
+
+    with explaining_errors(path):
         check_file(path)
         texts = sheet_texts(path).values() if is_workbook(path) else [read_text(path, encoding)]
         for text in texts:
             lines = text.decode().split("\n")
-            for at, line in enumerate(lines[:200]):
-                if header := _header(line):
-                    return _entries(path, lines, at + 1, *header)
+            for row, line in enumerate(lines[:_MAX_HEADER_LINES], 1):
+                header = _as_header(line)
+                if header is not None:
+                    return _entries(path, header, lines[row:], first_row=row + 1)
         raise EmgError(f"It has no column called file. {_EXAMPLE}")
 
 
-def _locate(path: Path) -> Path:
-    with explained(path):
-        if not path.is_dir():
-            return path
-        for suffix in ("csv", "tsv", "txt", "csv.txt", "csv.csv", "xlsx", "xls"):
-            for file in sorted(path.iterdir()):
-                if file.name.lower() == f"manifest.{suffix}":
-                    return file
-        raise EmgError(f"This folder has no manifest.csv. Name one of its files, or write one. {_EXAMPLE}")
+def _manifest_in(folder: Path) -> Path:
+    files = sorted(folder.iterdir())
+    for suffix in _SUFFIXES:
+        for file in files:
+            if file.name.lower() == f"manifest.{suffix}":
+                return file
+    raise EmgError(f"This folder has no manifest.csv. Name one of its files, or write one. {_EXAMPLE}")
 
 
-def _header(line: str) -> tuple[str, dict[str, int]] | None:
-    """The separator and each known column's place, if this line is the row of names."""
-    for sep in sorted(",;\t|", key=line.count, reverse=True)[0], SPACES:
-        titles = [words(cell) for cell in split(line, sep)]
-        fields = [_field(title) for title in titles]
-        known = sum(field is not None for field in fields)
-        if "file" not in fields or (known == 1 and sum(map(bool, titles)) > 1) or ":" in line:
+def _as_header(line: str) -> _Header | None:
+    """None unless this line is the row of titles. A remark such as "File: a.csv" or "File list" is not."""
+    commonest_separator = max(",;\t|", key=line.count)
+    for separator in (commonest_separator, SPACES):
+        titles = [words(cell) for cell in split(line, separator)]
+        keys = [_column_key(title) for title in titles]
+        n_titles = len(titles) - titles.count("")
+        n_known = len(keys) - keys.count(None)
+        is_remark = ":" in line or (n_known == 1 and n_titles > 1)
+        if "file" in keys and not is_remark:
+            return _Header(separator, len(titles), _column_indices(titles))
+    return None
+
+
+def _column_key(title: str) -> str | None:
+    """Which of _COLUMNS has this title. The right unit may follow, as in "load in kg"."""
+    for key, (spellings, unit) in _COLUMNS.items():
+        match = re.fullmatch(rf"(?:{spellings})(?: (?:in )?(?P<unit>\w+))?", title)
+        if not match:
             continue
-        places: dict[str, int] = {}
-        for at, (title, field) in enumerate(zip(titles, fields, strict=True)):
-            if field in places:
-                raise EmgError(f"Two of its columns are called {title!r}. Delete or rename one.")
-            if field:
-                places[field] = at
-            elif re.fullmatch(r"(load|period|target) (in )?(lbs?|g|n|ms|min|rad)", title):
-                raise EmgError(f"Its column {title!r} is in another unit. Use kg, seconds and degrees.")
-        return sep, places
+        if not match["unit"] or (unit and tidy_unit(match["unit"]) == unit):
+            return key
     return None
 
 
-def _field(title: str) -> str | None:
-    for field, (spellings, unit) in _COLUMNS.items():
-        match = re.fullmatch(rf"(?:{spellings})(?: (?:in )?(\w+))?", title)
-        if match and (not match[1] or (unit and tidy_unit(match[1]) == unit)):
-            return field
-    return None
+def _column_indices(titles: list[str]) -> dict[str, int]:
+    indices: dict[str, int] = {}
+    for index, title in enumerate(titles):
+        key = _column_key(title)
+        if key in indices:
+            raise EmgError(f"Two of its columns are called {title!r}. Delete or rename one.")
+        if key:
+            indices[key] = index
+        elif _OTHER_UNIT.fullmatch(title):
+            raise EmgError(f"Its column {title!r} is in another unit. Use kg, seconds and degrees.")
+    return indices
 
 
-def _entries(path: Path, lines: list[str], start: int, sep: str, places: dict[str, int]) -> list[Entry]:
-    width = len(split(lines[start - 1], sep))
+def _entries(manifest: Path, header: _Header, lines: list[str], first_row: int) -> list[Entry]:
     entries: list[Entry] = []
-    for row, line in enumerate(lines[start:], start + 1):
-        cells = split(line, sep)
+    for row, line in enumerate(lines, first_row):
+        cells = split(line, header.separator)
         if not any(cells) or is_comment(line):
             continue
-        if any(cells[width:]):
+        if any(cells[header.width :]):
             raise EmgError(
                 f"Row {row} has more cells than the header. Put quotes around a cell with a comma."
             )
-        filled = {
-            field: cells[at] for field, at in places.items() if at < len(cells) and cells[at] not in MISSING
-        }
-        if "file" not in filled:
-            if not entries and all(re.fullmatch(r"\D*", cell) for cell in cells):
-                continue  # a row of units
+
+        known_cells = {key: cells[index] for key, index in header.indices.items() if index < len(cells)}
+        filled_cells = {key: cell for key, cell in known_cells.items() if cell not in MISSING}
+        may_be_units = not entries and not re.search(r"\d", "".join(cells))
+        if "file" in filled_cells:
+            entries.append(_entry(manifest, row, filled_cells))
+        elif not may_be_units:
             raise EmgError(f"Row {row} names no file. Fill it in, or delete the row.")
-        values = {field: _value(field, cell, row) for field, cell in filled.items()}
-        file = values.pop("file")
-        if "angle_file" in values:
-            values["angle_file"] = _beside(path, values["angle_file"])
-        facts = {field: values.pop(field) for field in _FACTS if field in values}
-        entries.append(Entry(_beside(path, file), f"{path.name}, row {row}", {"name": file, **facts}, values))
-        if entries[-1].path.is_dir():
-            raise EmgError(f"Row {row} names the folder {file!r}. Name a file in it.")
+
     if not entries:
         raise EmgError("It lists no files. Add a row for each recording.")
     return entries
 
 
-def _value(field: str, cell: str, row: int) -> Any:
-    unit = _COLUMNS[field][1]
+def _entry(manifest: Path, row: int, cells: dict[str, str]) -> Entry:
+    options = {key: _cell_value(key, cell, row) for key, cell in cells.items()}
+    if "angle_file" in options:
+        options["angle_file"] = _path_beside(manifest, options["angle_file"])
+
+    name = options.pop("file")
+    path = _path_beside(manifest, name)
+    if path.is_dir():
+        raise EmgError(f"Row {row} names the folder {name!r}. Name a file in it.")
+
+    metadata = {"name": name}
+    for key in _METADATA:
+        if key in options:
+            metadata[key] = options.pop(key)
+    return Entry(path, f"{manifest.name}, row {row}", metadata, options)
+
+
+def _cell_value(key: str, cell: str, row: int) -> Any:
+    _, unit = _COLUMNS[key]
     if unit:
-        digits, written = re.split(r"\s*(?=[^\d\s.,+eE-]|$)", cell, maxsplit=1)
+        digits, written_unit = _END_OF_NUMBER.split(cell, maxsplit=1)
         value = to_hertz(digits) if unit == "hz" else to_number(digits)
-        if value is None or tidy_unit(written.lower()) not in (None, unit):
-            raise EmgError(f"In row {row}, {field} is {cell!r}. Write a plain number, such as 2.5 or 1000.")
+        if value is None or tidy_unit(written_unit.lower()) not in (None, unit):
+            raise EmgError(f"In row {row}, {key} is {cell!r}. Write a plain number, such as 2.5 or 1000.")
         return value
-    if field in ("trial", "block") and re.fullmatch(r"\d{1,9}([.,]0+)?", cell):
+
+    if key in ("trial", "block") and _WHOLE_NUMBER.fullmatch(cell):
         return int(to_number(cell) or 0)
-    if field in ("file", "angle_file"):
+    if key in ("file", "angle_file"):
         return cell.replace("\\", "/")
-    return False if field == "angle" and cell.lower() in ("false", "no", "none") else cell
+    if key == "angle" and cell.lower() in ("false", "no", "none"):
+        return False
+    return cell
 
 
-def _beside(manifest: Path, file: str) -> Path:
-    """A manifest written on Windows or macOS need not match a file's letter case."""
-    path = manifest.parent / file
-    if not path.exists() and path.parent.is_dir():
-        alike = [other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()]
-        return alike[0] if len(alike) == 1 else path
-    return path
+def _path_beside(manifest: Path, name: str) -> Path:
+    """A file's path. A manifest that was written on Windows or macOS need not match its letter case."""
+    path = manifest.parent / name
+    if path.exists() or not path.parent.is_dir():
+        return path
+    matches = [other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()]
+    return matches[0] if len(matches) == 1 else path

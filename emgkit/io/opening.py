@@ -8,10 +8,12 @@ from pathlib import Path
 from ..errors import EmgError
 from .file_part import check_size
 
-EXPORT = "Export the recording as CSV from the program that wrote it."
+EXPORT_ADVICE = "Export the recording as CSV from the program that wrote it."
+_HEAD_BYTES = 512  # enough to tell every format
 
 
 def as_path(path: object) -> Path:
+    """What the user gave as a path, with a leading ~ expanded."""
     if not isinstance(path, str | os.PathLike) or not str(path) or "\0" in str(path):
         raise EmgError(
             f"path must name a file, such as 'trial.csv'; got {type(path).__name__} {str(path)[:40]!r}. "
@@ -21,21 +23,22 @@ def as_path(path: object) -> Path:
 
 
 def check_file(path: Path) -> None:
-    size = path.stat().st_size
+    """Refuse a folder, an empty file, and one that is too large."""
+    n_bytes = path.stat().st_size
     if not path.is_file():
         raise EmgError("It is a folder or a device, not a file. Name one file.")
-    if not size:
+    if not n_bytes:
         raise EmgError("The file is empty. Copy or export it again.")
-    check_size(n_bytes=size)
+    check_size(n_bytes=n_bytes)
 
 
-def head_of(path: Path, size: int = 512) -> bytes:
+def first_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(size)
+        return file.read(_HEAD_BYTES)
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def explaining_errors(path: Path) -> Iterator[None]:
     """Start each message with the file's name, and turn any other failure into an EmgError."""
     name = path.name or str(path)
     try:
@@ -58,4 +61,4 @@ def explained(path: Path) -> Iterator[None]:
     except Exception as error:
         # The message is left out, because it may quote personal fields of a header.
         cause = f"It is damaged, or laid out in an unknown way ({type(error).__name__})."
-        raise EmgError(f"{name}: {cause} {EXPORT}") from None
+        raise EmgError(f"{name}: {cause} {EXPORT_ADVICE}") from None

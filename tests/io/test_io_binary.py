@@ -208,9 +208,9 @@ def test_labchart_matlab_blocks(tmp_path):
     }
     fields |= {"samplerate": [500, 1000], "unittext": ["V", "mV"], "unittextmap": [1, 2]}
     scipy.io.savemat(tmp_path / "a.mat", fields)
-    source = load(tmp_path / "a.mat", block=2)
-    (channel,) = source.channels
-    assert (source.parts, channel.fs, channel.unit) == (["block 1", "block 2"], 1000, "mV")
+    part = load(tmp_path / "a.mat", block=2)
+    (channel,) = part.channels
+    assert (part.parts, channel.fs, channel.unit) == (["block 1", "block 2"], 1000, "mV")
     np.testing.assert_array_equal(channel.values, EMG)
 
 

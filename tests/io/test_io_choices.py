@@ -31,9 +31,9 @@ def table(tmp_path, header):
     ],
 )
 def test_a_channel_is_chosen_only_when_plain(tmp_path, header, emg, angle):
-    source = load(table(tmp_path, header))
-    assert len(source.channels) == header.count(",") + 1
-    assert (plain_emg(source), plain_angle(source)) == (emg, angle)
+    part = load(table(tmp_path, header))
+    assert len(part.channels) == header.count(",") + 1
+    assert (plain_emg(part), plain_angle(part)) == (emg, angle)
 
 
 def test_names_are_unique_and_matched_loosely(tmp_path):

@@ -30,6 +30,10 @@ def save(tmp_path):
     return write
 
 
+def facts(rec):
+    return rec.emg.size, rec.fs, rec.unit
+
+
 def table(header):
     """Column n holds n + 1 times the EMG."""
     cells = range(1, header.count(",") + 2)
@@ -49,6 +53,19 @@ def test_the_biceps_of_the_leg_is_not_picked_from_among_leg_muscles(save, others
     with pytest.warns(ek.EmgWarning, match=r"'Flexo \(deg\)' was taken for the elbow's angle.*leg"):
         assert ek.read(path, emg="Biceps Femoral").channel == "Biceps Femoral"
     assert ek.read(path, emg="Biceps Femoral", angle="Flexo").angle is not None
+
+
+def test_four_leg_muscles_in_a_biometrics_log_need_a_choice(save):
+    units = dict.fromkeys(["Recto Femoral", "Biceps Femoral", "Vasto Medial", "Semitendinoso"], "mV")
+    units["Flexo"] = "deg"
+    header = [
+        f"Channel {number}: '{name}', {N} values, engineering units: {unit}, no filters."
+        for number, (name, unit) in enumerate(units.items(), 1)
+    ]
+    path = save("File Name: leg.log", *header, *(f"{x}\t{-x}\t{x}\t{-x}\t45.5" for x in EMG))
+    assert list(ek.channels(path).name) == list(units)
+    with pytest.raises(ek.EmgError, match="emg="):
+        ek.read(path, fs=1000)
 
 
 @pytest.mark.parametrize(
@@ -113,6 +130,13 @@ def test_a_file_of_joint_angles_holds_no_emg_and_its_uneven_steps_follow_the_tim
     assert ek.channels(path).unit.tolist() == ["deg", "deg", None, None, "deg"]
     rec = ek.read(save(*table("emg")), angle_file=path)
     np.testing.assert_allclose(rec.angle, 400 * rec.time, atol=1e-4)
+
+
+def test_joint_angles_hold_no_emg_even_if_a_rate_is_given(save):
+    times = np.arange(N) / 100
+    path = save(*motion(times, r_shoulder_elev=4 * times, r_elbow_flex=60 * times), name="a.mot")
+    with pytest.raises(ek.EmgError, match="no EMG"):
+        ek.read(path, fs=1000)
 
 
 def c3d(words, *, offset=0, format=None, unit=b"V", floats=False, points=1):
@@ -180,7 +204,8 @@ def test_a_micro_sign_in_any_encoding_under_a_path_with_accents(tmp_path, unit):
     (folder / "ząb.c3d").write_bytes(c3d(COUNTS, unit=unit))
     edfio.Edf([edfio.EdfSignal(EMG, 200, label="EMG", physical_dimension="xxxx")]).write(folder / "a.edf")
     (folder / "a.edf").write_bytes((folder / "a.edf").read_bytes().replace(b"xxxx", unit.ljust(4), 1))
-    assert ek.read(folder / "ząb.c3d").unit == ek.read(folder / "a.edf").unit == "uV"
+    assert facts(ek.read(folder / "ząb.c3d")) == (N, 1000, "uV")
+    assert facts(ek.read(folder / "a.edf")) == (N, 200, "uV")
 
 
 def test_matlab_names_may_be_padded_and_the_rate_abbreviated(tmp_path):
@@ -204,7 +229,9 @@ def test_a_matlab_object_beside_the_signal_does_no_harm(tmp_path):
     path.write_bytes(
         path.read_bytes() + matrix(17, *(element(1, text) for text in (b"note", b"MCOS", b"string")), inside)
     )
-    assert ek.read(path).emg.tolist() == EMG.tolist()
+    rec = ek.read(path)
+    assert rec.emg.tolist() == EMG.tolist()
+    assert facts(rec) == (N, 1000, None)
 
 
 def test_matlabs_bookkeeping_is_no_signal(tmp_path):
@@ -221,15 +248,17 @@ def test_matlabs_bookkeeping_is_no_signal(tmp_path):
         ek.read(path, fs=1000)
 
 
-def test_a_wavs_comment_may_hold_any_word(tmp_path):
+@pytest.mark.parametrize("comment_at", [12, 36], ids=["before the format", "after the format"])
+def test_a_wavs_comment_may_hold_any_word(tmp_path, comment_at):
     with wave.open(str(path := tmp_path / "a.wav"), "wb") as file:
         file.setparams((1, 2, 2000, 0, "NONE", ""))
         file.writeframes(COUNTS.astype("<i2").tobytes())
     data, comment = path.read_bytes(), b"LIST\x15\0\0\0INFOfmt data from arm\0"
-    path.write_bytes(
-        b"RIFF" + struct.pack("<I", len(data) + len(comment) - 8) + b"WAVE" + comment + data[12:]
-    )
-    assert ek.read(path).emg.tolist() == COUNTS.tolist()
+    content = data[8:comment_at] + comment + data[comment_at:]
+    path.write_bytes(b"RIFF" + struct.pack("<I", len(content)) + content)
+    rec = ek.read(path)
+    assert rec.emg.tolist() == COUNTS.tolist()
+    assert facts(rec) == (N, 2000, "counts")
 
 
 def test_wfdb_from_either_file_with_a_rate_for_each_channel(save, tmp_path):
@@ -246,6 +275,12 @@ def test_wfdb_from_either_file_with_a_rate_for_each_channel(save, tmp_path):
     for path in (header, tmp_path / "r.dat"):
         rec = ek.read(path)
         assert (rec.fs, rec.unit, rec.angle[7], rec.emg.tolist()) == (1000, "uV", 45, (COUNTS / 200).tolist())
+
+
+def test_wfdb_with_one_channel(save, tmp_path):
+    header = save(f"r 1 4000 {N}", "r.dat 16 5000/mV 16 0 0 0 0 EMG", name="r.hea")
+    COUNTS.astype("<i2").tofile(tmp_path / "r.dat")
+    assert facts(ek.read(header)) == (N, 4000, "mV")
 
 
 class Trap:
@@ -290,6 +325,14 @@ def test_a_header_of_sections(save, rate, unit):
     header = ["[General]", rate, "[Channels]", "\t[channel 1]", unit, "\t\tTime = 1.000000", "[Data]"]
     path = save(*header, *(f" {x} \t {-x} \t 1.5 \t 2.5 \t " for x in EMG), encoding="cp1252")
     assert ek.channels(path).to_numpy().tolist() == [[f"column {n}", 2000, "uV", N] for n in (1, 2, 3, 4)]
+
+
+def test_a_bts_export_has_its_unit_in_the_header(save):
+    header = ["BTS ASCII format", "", "Type: \tEmg tracks", "Measure unit: \tuV", ""]
+    header += ["Tracks: \t1", "Frequency: \t1000 Hz", "Frames: \t6", "Start time: \t0.000", ""]
+    rows = [f"{frame}\t{frame / 1000:.3f}\t{x}" for frame, x in enumerate(EMG[:6])]
+    path = save(*header, " Frame\t Time\tEMG Signal 1", *rows, name="a.emt")
+    assert facts(ek.read(path)) == (6, 1000, "uV")
 
 
 def test_one_sample_from_a_large_file_is_a_misread(save):
@@ -346,27 +389,3 @@ def test_a_containers_limit_is_found(tmp_path, monkeypatch, groups, limit):
     monkeypatch.setattr(memory, "_PROC", tmp_path)
     monkeypatch.setattr(memory, "_CGROUP", tmp_path)
     assert memory.available_bytes() == 4_000_000
-
-
-@pytest.mark.lowest
-def test_the_reported_cases(cases):
-    np.testing.assert_allclose(ek.read(cases / "unsigned.c3d").emg, ek.read(cases / "signed.c3d").emg)
-    for name, facts in {
-        "with_string.mat": (2000, 1000, None),
-        "with_comment.wav": (4000, 2000, "counts"),
-        "demo.hea": (8000, 4000, "mV"),
-        "micro_sign.c3d": (20_000, 1000, "uV"),
-        "micro_sign.edf": (4000, 1000, "uV"),
-        "unit_in_header.emt": (6, 1000, "uV"),
-    }.items():
-        rec = ek.read(cases / name)
-        assert (rec.emg.size, rec.fs, rec.unit) == facts
-    for name, words in {
-        "four_muscles.txt": "emg=",
-        "joint_angles_only.mot": "no EMG",
-        "tables_v73.mat": "table2",
-    }.items():
-        with pytest.raises(ek.EmgError, match=words):
-            ek.read(cases / name, fs=1000)
-    assert list(ek.channels(cases / "lettered_lines.txt").name) == ["x", "y"]
-    assert list(ek.channels(cases / "sections_header.txt").fs) == [2000] * 4

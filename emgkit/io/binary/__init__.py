@@ -1,1 +1,1 @@
-"""A module for each format, whose `read(path)` makes one library call and returns its Sources."""
+"""A module for each format, whose `read(path)` makes one library call and returns the file's parts."""

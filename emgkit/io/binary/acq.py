@@ -8,5 +8,6 @@ from .library import new_channel, require, run_isolated
 
 def read(path: Path) -> list[FilePart]:
     require("Biopac", "bioread")
-    found = run_isolated("acq", "Biopac", path, path.stat().st_size)
-    return [FilePart("Biopac", [new_channel(**fields) for fields in found["channels"]])]
+    content = run_isolated("acq", "Biopac", path, path.stat().st_size)
+    channels = [new_channel(**fields) for fields in content["channels"]]
+    return [FilePart("Biopac", channels)]

@@ -1,7 +1,12 @@
-"""C3D motion capture, through ezc3d."""
+"""C3D motion capture, through ezc3d. The constants are from the format's specification.
+
+A file is a series of frames. Each holds the points (markers and model angles), and then several samples of
+every analog channel.
+"""
 
 import re
 import struct
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,69 +14,140 @@ import numpy as np
 
 from ..._utils.arrays import Array
 from ...errors import EmgError
-from ..file_part import FilePart, damaged
-from ..opening import head_of
-from .library import library, new_channel, require, run_isolated
+from ..file_part import Channel, FilePart, damaged
+from ..opening import first_bytes
+from .library import failures_as_damage, new_channel, require, run_isolated
 
-_INTEL, _MIPS = b"\x54", b"\x56"
+_SIGNATURE = 0x50
+_BLOCK_BYTES = 512
+_WORDS_PER_POINT = 4  # x, y, z and a residual
+_UNSIGNED_RANGE = 2**16
+_FLOAT_BYTES = 4
+_INTEGER_BYTES = 2
+
+# The kind of processor that wrote the file decides how its numbers are stored. Any other than these is DEC's.
+_PROCESSOR_OFFSET = 3  # in the first block of parameters
+_INTEL = b"\x54"
+_MIPS = b"\x56"
+_DEC_FLOAT_RATIO = 4  # with its halves swapped, a DEC float reads so many times too large
+
+# The points' scale is negative if the words are floats. This byte of the file holds its sign.
+_SIGN_OFFSETS = {_INTEL: 15, _MIPS: 12}
+_DEC_SIGN_OFFSET = 13
+_SIGN_BIT = 0x80
+_SAMPLES_PER_FRAME_OFFSET = 18
 
 
-def _analogs(path: Path, processor: bytes, samples: int, scaling: dict[str, list[Any]]) -> Array:
-    """The analog channels, from the file's own words.
+@dataclass(frozen=True)
+class _Header:
+    processor: bytes
+    byte_order: str
+    n_points: int
+    n_analog_words: int  # in a frame, of all channels together
+    n_frames: int
+    data_offset: int  # in bytes
 
-    ezc3d takes unsigned words for signed ones, and drops the sign of a negative offset. In a file without
-    points, its older versions keep one sample of each frame.
-    """
-    order, unsigned = ">" if processor == _MIPS else "<", "UNSIGNED" in str(scaling["FORMAT"]).upper()
-    head = head_of(path, 20)
-    points, analogs, start, per_frame = (
-        np.frombuffer(head, f"{order}u2").tolist()[at] for at in (1, 2, 8, 9)
-    )
-    dec = processor not in (_INTEL, _MIPS)
-    floats = head[12 if order == ">" else 13 if dec else 15] >= 128  # the sign of the points' scale
-    frames, width, count = samples // per_frame, 4 * points + analogs, analogs // per_frame
-    kind = "f4" if floats else "u2" if unsigned else "i2"
-    words = np.fromfile(path, order + kind, frames * width, offset=512 * (start - 1))
-    if floats and dec:  # DEC's floats have their halves swapped, and are four times as large
-        words = words.view("<u2").reshape(-1, 2)[:, ::-1].copy().view("<f4") / 4
-    raw = words.reshape(frames, width)[:, 4 * points :].reshape(-1, count).astype(np.float64)
-    offsets, scales = (np.array(scaling[key][:count], float) for key in ("OFFSET", "SCALE"))
-    return ((raw - (offsets % 65536 if unsigned else offsets)) * scales * [*scaling["GEN_SCALE"], 1][0]).T
+    @property
+    def n_frame_words(self) -> int:
+        return _WORDS_PER_POINT * self.n_points + self.n_analog_words
 
 
 def read(path: Path) -> list[FilePart]:
     require("C3D", "ezc3d")
-    size = path.stat().st_size
-    with library("C3D"), path.open("rb") as file:
-        block, mark = file.read(2)
-        header = file.read(16)
-        file.seek(512 * (block - 1) + 3)
-        processor = file.read(1)
-        order = ">" if processor == _MIPS else "<"
-        points, analogs, first, last, _, scale, start = struct.unpack(f"{order}HHHHHfH", header)
-        word = 4 if processor == _INTEL and scale < 0 else 2  # at the least
-    if mark != 0x50 or size < 512 * (start - 1) + (last - first + 1) * (4 * points + analogs) * word:
-        raise damaged("C3D")
-    found = run_isolated("c3d", "C3D", path, size)
-    scaling = found["scaling"]
-    unusual = min(scaling["OFFSET"], default=0) < 0 or "UNSIGNED" in str(scaling["FORMAT"]).upper()
-    if found["values"] and (unusual or not points):
-        with library("C3D"):
-            samples = max(np.size(found["values"][0]), (last - first + 1) * analogs // len(found["values"]))
-            found["values"] = _analogs(path, processor, samples, scaling)
-    units = found["units"] + [""] * len(found["values"])
-    channels = [
-        new_channel(label, values, found["fs"], unit)
-        for label, values, unit in zip(found["labels"], found["values"], units, strict=False)
-    ]
+    n_bytes = path.stat().st_size
+    with failures_as_damage("C3D"):
+        header = _read_header(path, n_bytes)
+    content = run_isolated("c3d", "C3D", path, n_bytes)
+
+    channels = _analog_channels(path, header, content)
     if not channels:
         raise EmgError("This C3D file has no analog channels. Export it again with the EMG included.")
-    if points and 1 < channels[0].values.size * found["angle_fs"] / (found["fs"] or np.inf) < last - first:
-        raise damaged("C3D", "it is shorter than its header says")
-    for name, axes in found["angles"].items():
-        joint = re.sub(r".*:", "", name)  # before the colon stands the person's name
+    if header.n_points and content["fs"]:
+        n_frames_read = channels[0].values.size * content["angle_fs"] / content["fs"]
+        if 1 < n_frames_read < header.n_frames - 1:
+            raise damaged("C3D", "it is shorter than its header says")
+    return [FilePart("C3D", channels + _angle_channels(content))]
+
+
+def _read_header(path: Path, n_bytes: int) -> _Header:
+    """The header, if the file is long enough for what that says."""
+    head = first_bytes(path)
+    parameter_block, signature = head[:2]
+    with path.open("rb") as file:
+        file.seek(_BLOCK_BYTES * (parameter_block - 1) + _PROCESSOR_OFFSET)
+        processor = file.read(1)
+
+    byte_order = ">" if processor == _MIPS else "<"
+    fields = struct.unpack_from(f"{byte_order}HHHHHfH", head, offset=2)
+    n_points, n_analog_words, first_frame, last_frame, _, point_scale, data_block = fields
+    n_frames = last_frame - first_frame + 1
+    data_offset = _BLOCK_BYTES * (data_block - 1)
+    header = _Header(processor, byte_order, n_points, n_analog_words, n_frames, data_offset)
+
+    min_word_bytes = _FLOAT_BYTES if processor == _INTEL and point_scale < 0 else _INTEGER_BYTES
+    if signature != _SIGNATURE or n_bytes < data_offset + n_frames * header.n_frame_words * min_word_bytes:
+        raise damaged("C3D")
+    return header
+
+
+def _analog_channels(path: Path, header: _Header, content: dict[str, Any]) -> list[Channel]:
+    signals = content["values"]
+    scaling = content["scaling"]
+
+    # ezc3d takes unsigned words for signed ones, and drops the sign of a negative offset. In a file without
+    # points, its older versions keep one sample of each frame. In those cases the words are read again here.
+    is_unsigned = "UNSIGNED" in str(scaling["FORMAT"]).upper()
+    has_negative_offset = min(scaling["OFFSET"], default=0) < 0
+    if signals and (is_unsigned or has_negative_offset or not header.n_points):
+        with failures_as_damage("C3D"):
+            n_samples = max(np.size(signals[0]), header.n_frames * header.n_analog_words // len(signals))
+            signals = _to_units(_analog_words(path, header, n_samples, is_unsigned), scaling, is_unsigned)
+        content["values"] = signals  # frees what ezc3d read
+
+    units = content["units"] + [""] * len(signals)  # a file need not list them all
+    return [
+        new_channel(label, values, content["fs"], unit)
+        for label, values, unit in zip(content["labels"], signals, units, strict=False)
+    ]
+
+
+def _analog_words(path: Path, header: _Header, n_samples: int, is_unsigned: bool) -> Array:
+    """The analog channels as they are stored, with a column for each."""
+    head = first_bytes(path)
+    (samples_per_frame,) = struct.unpack_from(f"{header.byte_order}H", head, _SAMPLES_PER_FRAME_OFFSET)
+    n_frames = n_samples // samples_per_frame
+    n_channels = header.n_analog_words // samples_per_frame
+
+    are_floats = head[_SIGN_OFFSETS.get(header.processor, _DEC_SIGN_OFFSET)] & _SIGN_BIT
+    integer_type = "u2" if is_unsigned else "i2"
+    dtype = header.byte_order + ("f4" if are_floats else integer_type)
+    words = np.fromfile(path, dtype, n_frames * header.n_frame_words, offset=header.data_offset)
+    if are_floats and header.processor not in (_INTEL, _MIPS):
+        halves = words.view("<u2").reshape(-1, 2)
+        words = halves[:, ::-1].copy().view("<f4") / _DEC_FLOAT_RATIO
+
+    frames = words.reshape(n_frames, header.n_frame_words)
+    analog_words = frames[:, _WORDS_PER_POINT * header.n_points :]
+    return analog_words.reshape(-1, n_channels).astype(np.float64)
+
+
+def _to_units(words: Array, scaling: dict[str, list[Any]], is_unsigned: bool) -> Array:
+    """The analog channels in their units, with a row for each."""
+    n_channels = words.shape[1]
+    offsets = np.array(scaling["OFFSET"][:n_channels], float)
+    if is_unsigned:
+        offsets %= _UNSIGNED_RANGE
+    scales = np.array(scaling["SCALE"][:n_channels], float)
+    general_scale = scaling["GEN_SCALE"][0] if scaling["GEN_SCALE"] else 1
+    return ((words - offsets) * scales * general_scale).T
+
+
+def _angle_channels(content: dict[str, Any]) -> list[Channel]:
+    """Three channels for each joint angle of the model."""
+    unit = content["angle_units"][0] if content["angle_units"] else "deg"
+    channels = []
+    for label, axes in content["angles"].items():
+        joint = re.sub(r".*:", "", label)  # before the colon stands the person's name
         for axis, values in zip("XYZ", axes, strict=True):
-            channels.append(
-                new_channel(f"{joint}: {axis}", values, found["angle_fs"], [*found["angle_units"], "deg"][0])
-            )
-    return [FilePart("C3D", channels)]
+            channels.append(new_channel(f"{joint}: {axis}", values, content["angle_fs"], unit))
+    return channels

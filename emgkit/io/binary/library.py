@@ -10,21 +10,45 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
-from ..._utils.memory import available_bytes
 from ...errors import EmgError
-from ..file_part import BYTES_PER_VALUE, MAX_VALUES, Channel, check_size, damaged
+from ..file_part import Channel, allowed_values, check_size, damaged
 from ..names import repaired, tidy_unit
 
-CUT_SHORT = "It is shorter than its header says, so its end may be lost."
+# The child's limits grow with the file's unpacked size. They are generous: they are only to stop a runaway library.
+_BASE_TIMEOUT_S = 20
+_SLOWEST_BYTES_PER_S = 2e6
+_BASE_MEMORY_BYTES = 1_500_000_000
+_MEMORY_PER_BYTE = 100
+
+
+def require(format_name: str, *libraries: str) -> None:
+    """Say what to install, if one of these libraries is missing."""
+    for library in libraries:
+        try:
+            is_installed = importlib.util.find_spec(library) is not None
+        except ImportError:
+            is_installed = False
+        if not is_installed:
+            raise EmgError(
+                f"Reading {format_name} files needs {library}, from emgkit's formats extra. "
+                'Run pip install ".[formats]" in the emgkit checkout.'
+            )
+
+
+def import_failed(format_name: str, cause: str) -> EmgError:
+    return EmgError(
+        f"The library that reads {format_name} files could not be imported ({cause}). The file itself may be fine. "
+        'Run pip install --upgrade ".[formats]" in the emgkit checkout.'
+    )
 
 
 @contextmanager
-def library(what: str) -> Iterator[list[warnings.WarningMessage]]:
-    """Collect a library's warnings, and call its failures damage."""
+def failures_as_damage(format_name: str) -> Iterator[list[warnings.WarningMessage]]:
+    """Report a library's failure as a damaged file, and collect its warnings in place of showing them."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
@@ -32,71 +56,78 @@ def library(what: str) -> Iterator[list[warnings.WarningMessage]]:
         except (EmgError, MemoryError, ImportError, PermissionError, FileNotFoundError):
             raise
         except Exception:
-            raise damaged(what) from None
+            raise damaged(format_name) from None
 
 
-def new_channel(name: str, values: Any, fs: float, unit: object, doubts: list[str] | None = None) -> Channel:
-    rate = float(fs) if 0 < fs < np.inf else None
-    return Channel(
-        repaired(str(name)), np.array(values, dtype=np.float64), rate, tidy_unit(unit), doubts=doubts or []
-    )
+def new_channel(name: str, values: Any, fs: float, unit: object, *, cut_short: bool = False) -> Channel:
+    """A Channel from what a library gives."""
+    usable_fs = float(fs) if 0 < fs < np.inf else None
+    channel = Channel(repaired(str(name)), np.array(values, dtype=np.float64), usable_fs, tidy_unit(unit))
+    if cut_short:
+        channel.warnings.append("It is shorter than its header says, so its end may be lost.")
+    return channel
 
 
-def require(what: str, *libraries: str) -> None:
-    for library in libraries:
-        try:
-            found = importlib.util.find_spec(library)
-        except ImportError:
-            found = None
-        if found is None:
-            raise EmgError(
-                f"Reading {what} files needs {library}, from emgkit's formats extra. "
-                'Run pip install ".[formats]" in the emgkit checkout.'
-            )
-
-
-def unusable(what: str, cause: str) -> EmgError:
-    return EmgError(
-        f"The library that reads {what} files could not be imported ({cause}). The file itself may be fine. "
-        'Run pip install --upgrade ".[formats]" in the emgkit checkout.'
-    )
-
-
-def run_isolated(job: str, what: str, path: Path, unpacked_bytes: int) -> dict[str, Any]:
-    """The result of a function of `worker`. The limits grow with the size of the file's content."""
+def run_isolated(job: str, format_name: str, path: Path, unpacked_bytes: int) -> dict[str, Any]:
+    """The result of one of the JOBS in worker.py, which describes the output that is read here."""
     check_size(n_bytes=unpacked_bytes)
-    seconds, memory = 20 + unpacked_bytes / 2e6, 1_500_000_000 + 100 * unpacked_bytes
-    most = int(min(MAX_VALUES, max(available_bytes() / BYTES_PER_VALUE, 2_500_000)))
-    script = Path(__file__).with_name("worker.py")
-    command = [sys.executable, "-P", str(script), job, str(path), str(most), str(memory)]
-    with tempfile.TemporaryFile() as out:
-        try:
-            child = subprocess.run(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=out,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread would reserve memory
-                timeout=seconds,
-            )
-        except subprocess.TimeoutExpired:
-            raise damaged(what, f"reading it had not ended after {seconds:.0f} s") from None
-        out.seek(0)
-        if (started := out.readline().decode(errors="replace").strip()) != "imported":
-            raise unusable(what, started or "the reader's process ended before it had started")
-        reply = json.loads(line := b'{"failure": "crash"}' if child.returncode else out.readline())
-        check_size(n_values=reply.get("values", 0))
-        if reply.get("failure") == "open":
-            raise OSError(reply["errno"], reply["cause"])
-        if reply.get("failure") == "PasswordError":
-            raise EmgError("It is locked with a password. Save a copy without one.")
-        if reply.get("failure") in ("crash", "MemoryError"):
-            raise damaged(what, "it cannot be read, or it unpacks to a size that is too large")
-        if "failure" in reply:
-            raise damaged(what)
-        arrays = [np.load(out, allow_pickle=False) for _ in range(int(reply["arrays"]))]
+    with tempfile.TemporaryFile() as output:
+        exit_code = _run_worker(job, format_name, path, unpacked_bytes, output)
+        output.seek(0)
+        status = output.readline().decode(errors="replace").strip()
+        if status != "imported":
+            raise import_failed(format_name, status or "the reader's process ended before it had started")
+
+        reply_line = output.readline() if exit_code == 0 else b'{"failure": "crash"}'
+        reply = json.loads(reply_line)
+        _raise_failure(reply, format_name)
+        arrays = [np.load(output, allow_pickle=False) for _ in range(int(reply["n_arrays"]))]
     check_size(n_values=sum(array.size for array in arrays))
-    whole = json.loads(
-        line, object_hook=lambda item: arrays[item["__array__"]] if "__array__" in item else item
-    )
-    return whole["result"]
+
+    def restore_array(item: dict[str, Any]) -> Any:
+        return arrays[item["__array__"]] if "__array__" in item else item
+
+    return json.loads(reply_line, object_hook=restore_array)["result"]
+
+
+def _run_worker(job: str, format_name: str, path: Path, unpacked_bytes: int, output: IO[bytes]) -> int:
+    """Run the child process, and return its exit code."""
+    timeout_s = _BASE_TIMEOUT_S + unpacked_bytes / _SLOWEST_BYTES_PER_S
+    max_memory_bytes = _BASE_MEMORY_BYTES + _MEMORY_PER_BYTE * unpacked_bytes
+    script = Path(__file__).with_name("worker.py")
+    # Without -P, the script would import this folder's wfdb.py in place of the library.
+    command = [
+        sys.executable,
+        "-P",
+        str(script),
+        job,
+        str(path),
+        str(allowed_values()),
+        str(max_memory_bytes),
+    ]
+    try:
+        child = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},  # each thread would reserve memory
+            timeout=timeout_s,
+        )
+    except subprocess.TimeoutExpired:
+        raise damaged(format_name, f"reading it had not ended after {timeout_s:.0f} s") from None
+    return child.returncode
+
+
+def _raise_failure(reply: dict[str, Any], format_name: str) -> None:
+    """Raise the error that the worker's reply stands for, if any."""
+    check_size(n_values=reply.get("too_many_values", 0))
+    failure = reply.get("failure")
+    if failure == "open":
+        raise OSError(reply["errno"], reply["cause"])
+    if failure == "PasswordError":
+        raise EmgError("It is locked with a password. Save a copy without one.")
+    if failure in ("crash", "MemoryError"):
+        raise damaged(format_name, "it cannot be read, or it unpacks to a size that is too large")
+    if failure is not None:
+        raise damaged(format_name)

@@ -8,26 +8,37 @@ import numpy as np
 
 from ..._utils.arrays import Array
 from ...errors import EmgError
-from .. import names
 from ..file_part import Channel, FilePart, damaged
-from ..opening import head_of
+from ..names import tidy_unit
+from ..opening import first_bytes
 from .library import require, run_isolated
-from .variables import Fields, channels_in
+from .variables import Variables, channels_in
 
-_COMPRESSED = 15
+# From the specification of version 5. After the header, each variable starts with a tag of its type and length.
+_HEADER_BYTES = 128
+_BYTE_ORDERS = {b"IM": "<", b"MI": ">"}  # by the header's last two bytes
+_COMPRESSED_TYPE = 15
+_COMPRESSED_TAG_BYTES = 1024  # ample to unpack the tag inside
+
+# Only h5py can tell what version 7.3 unpacks to, so these allow for strong compression. The worker counts the values.
+_ASSUMED_COMPRESSION = 20
+_MAX_ASSUMED_BYTES = 4_000_000_000
+
+_LABCHART_VARIABLES = {"data", "datastart", "dataend", "samplerate", "titles"}
 
 
 def read(path: Path) -> list[FilePart]:
-    head = head_of(path)
+    head = first_bytes(path)
     if head.startswith(b"MATLAB 7.3"):
         require("MATLAB v7.3", "h5py", "pymatreader")
-        # Only h5py can tell the unpacked size, so allow for strong compression; the worker counts values.
-        fields = run_isolated("mat73", "MATLAB", path, min(20 * path.stat().st_size, 4_000_000_000))
+        assumed_bytes = min(_ASSUMED_COMPRESSION * path.stat().st_size, _MAX_ASSUMED_BYTES)
+        variables = run_isolated("mat73", "MATLAB", path, assumed_bytes)
     else:
-        fields = run_isolated("mat5", "MATLAB", path, _unpacked_size(path, head))
-    if {"data", "datastart", "dataend", "samplerate", "titles"} <= fields.keys():
-        return _labchart(fields)
-    channels = channels_in(fields)
+        variables = run_isolated("mat5", "MATLAB", path, _unpacked_bytes(path, head))
+
+    if _LABCHART_VARIABLES.issubset(variables):
+        return _labchart_blocks(variables)
+    channels = channels_in(variables)
     if not channels:
         raise EmgError(
             "It holds no numeric vector or matrix. MATLAB's tables and objects cannot be read here; "
@@ -36,47 +47,65 @@ def read(path: Path) -> list[FilePart]:
     return [FilePart("MATLAB", channels)]
 
 
-def _unpacked_size(path: Path, head: bytes) -> int:
-    """Each compressed variable starts with its full size, so a few bytes of each tell the whole."""
-    size = path.stat().st_size
-    if head[126:128] not in (b"IM", b"MI"):
-        return size
-    tag, total = struct.Struct("<II" if head[126:128] == b"IM" else ">II"), 0
+def _unpacked_bytes(path: Path, head: bytes) -> int:
+    """Each compressed variable starts with its full length, so a few bytes of each tell the whole."""
+    file_bytes = path.stat().st_size
+    byte_order = _BYTE_ORDERS.get(head[_HEADER_BYTES - 2 : _HEADER_BYTES])
+    if byte_order is None:
+        return file_bytes  # version 4, which is never compressed
+
+    tag = struct.Struct(f"{byte_order}II")
+    total = 0
+    position = _HEADER_BYTES
     with path.open("rb") as file:
-        at = 128
-        while at + tag.size <= size:
-            file.seek(at)
-            kind, length = tag.unpack(file.read(tag.size))
-            at += tag.size + length
-            try:
-                if kind == _COMPRESSED:
-                    length = tag.unpack(zlib.decompressobj().decompress(file.read(1024), tag.size))[1]
-            except (zlib.error, struct.error):
-                raise damaged("MATLAB") from None
-            if at > size or not length:
+        while position + tag.size <= file_bytes:
+            file.seek(position)
+            data_type, length = tag.unpack(file.read(tag.size))
+            position += tag.size + length
+            if data_type == _COMPRESSED_TYPE:
+                length = _inner_length(file.read(_COMPRESSED_TAG_BYTES), tag)
+            if position > file_bytes or not length:
                 raise damaged("MATLAB")
             total += length
     return total
 
 
-def _labchart(fields: Fields) -> list[FilePart]:
-    """LabChart puts all channels and blocks in one vector, with tables of where each lies."""
-    titles, units = (np.atleast_1d(fields.get(key, "")) for key in ("titles", "unittext"))
+def _inner_length(compressed: bytes, tag: struct.Struct) -> int:
+    try:
+        inner_tag = zlib.decompressobj().decompress(compressed, tag.size)
+        _, length = tag.unpack(inner_tag)
+    except (zlib.error, struct.error):
+        raise damaged("MATLAB") from None
+    return length
 
-    def grid(key: str, default: float = 0) -> Array:
-        return np.reshape(fields[key], (titles.size, -1)) if key in fields else np.full(starts.shape, default)
 
-    starts = grid("datastart")
-    ends, rates, unit_of = grid("dataend"), grid("samplerate"), grid("unittextmap")
-    scales, offsets = grid("scaleunits", 1), grid("scaleoffset")
-    sources = []
-    for block in range(starts.shape[1]):
-        source = FilePart("LabChart MATLAB", [], block=block + 1 if starts.shape[1] > 1 else None)
-        for n in np.flatnonzero(starts[:, block] > 0):
-            at = (n, block)
-            raw = fields["data"][int(starts[at]) - 1 : int(ends[at])].astype(np.float64)
-            unit = names.tidy_unit(units[int(unit_of[at]) - 1]) if unit_of[at] > 0 else None
-            values = (raw + offsets[at]) * scales[at]
-            source.channels.append(Channel(str(titles[n]), values, float(rates[at]) or None, unit))
-        sources.append(source)
-    return sources
+def _labchart_blocks(variables: Variables) -> list[FilePart]:
+    """LabChart puts all channels and blocks in one vector, with tables of where each lies. They count from 1."""
+    titles = np.atleast_1d(variables["titles"])
+    units = np.atleast_1d(variables.get("unittext", ""))
+    starts = np.reshape(variables["datastart"], (titles.size, -1))
+
+    def table(name: str, default: float = 0) -> Array:
+        """A row for each channel, and a column for each block."""
+        if name not in variables:
+            return np.full(starts.shape, default)
+        return np.reshape(variables[name], (titles.size, -1))
+
+    ends = table("dataend")
+    rates = table("samplerate")
+    unit_numbers = table("unittextmap")
+    scales = table("scaleunits", default=1)
+    offsets = table("scaleoffset")
+
+    parts = []
+    n_blocks = starts.shape[1]
+    for block in range(n_blocks):
+        channels = []
+        for row in np.flatnonzero(starts[:, block] > 0):
+            cell = (row, block)
+            stored = variables["data"][int(starts[cell]) - 1 : int(ends[cell])].astype(np.float64)
+            unit = tidy_unit(units[int(unit_numbers[cell]) - 1]) if unit_numbers[cell] > 0 else None
+            values = (stored + offsets[cell]) * scales[cell]
+            channels.append(Channel(str(titles[row]), values, float(rates[cell]) or None, unit))
+        parts.append(FilePart("LabChart MATLAB", channels, block=block + 1 if n_blocks > 1 else None))
+    return parts

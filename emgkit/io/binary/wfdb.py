@@ -9,11 +9,12 @@ from .library import new_channel, require, run_isolated
 
 def read(path: Path) -> list[FilePart]:
     require("WFDB", "wfdb")
-    size = sum(other.stat().st_size for other in path.parent.iterdir() if other.stem == path.stem)
-    found = run_isolated("wfdb", "WFDB", path, size)
-    if "missing" in found:
+    n_bytes = sum(file.stat().st_size for file in path.parent.iterdir() if file.stem == path.stem)
+    content = run_isolated("wfdb", "WFDB", path, n_bytes)
+    if "missing" in content:
         raise EmgError(
-            f"It is a WFDB header, and its samples are in {found['missing']!r}, which is not beside it. "
+            f"It is a WFDB header, and its samples are in {content['missing']!r}, which is not beside it. "
             "Put both in one folder, or upload that file next."
         )
-    return [FilePart("WFDB", [new_channel(**fields) for fields in found["channels"]])]
+    channels = [new_channel(**fields) for fields in content["channels"]]
+    return [FilePart("WFDB", channels)]

@@ -5,20 +5,24 @@ from pathlib import Path
 
 from ...errors import EmgError
 from ..file_part import check_size, damaged
-from ..opening import head_of
+from ..opening import first_bytes
 from .library import run_isolated
 
+ZIP_SIGNATURE = b"PK\x03\x04"  # an .xlsx or .ods file is a zip archive
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 # A full sheet of 32 channels is smaller than this, and cells cost far more memory than text does.
-MAX_WORKBOOK_BYTES = 2_000_000_000
+_MAX_WORKBOOK_BYTES = 2_000_000_000
+_MEMORY_PER_BYTE = 3  # an estimate of what reading holds, for each byte of the unpacked workbook
 
 
 def is_workbook(path: Path) -> bool:
-    if (head := head_of(path)).startswith(b"PK\x03\x04"):
-        return any(member.filename.startswith(("xl/", "content.xml")) for member in members(path))
-    return head.startswith(b"\xd0\xcf\x11\xe0")  # the old, binary kind
+    head = first_bytes(path)
+    if head.startswith(ZIP_SIGNATURE):
+        return any(member.filename.startswith(("xl/", "content.xml")) for member in zip_members(path))
+    return head.startswith(_XLS_SIGNATURE)
 
 
-def members(path: Path) -> list[zipfile.ZipInfo]:
+def zip_members(path: Path) -> list[zipfile.ZipInfo]:
     try:
         with zipfile.ZipFile(path) as archive:
             return archive.infolist()
@@ -26,13 +30,19 @@ def members(path: Path) -> list[zipfile.ZipInfo]:
         raise damaged("workbook or zip") from None
 
 
+def unzipped_bytes(path: Path) -> int:
+    return sum(member.file_size for member in zip_members(path))
+
+
 def sheet_texts(path: Path) -> dict[str, bytes]:
-    size = sum(one.file_size for one in members(path)) if zipfile.is_zipfile(path) else path.stat().st_size
-    if size > MAX_WORKBOOK_BYTES:
+    """Each visible sheet by its name, as tab-separated text."""
+    n_bytes = unzipped_bytes(path) if zipfile.is_zipfile(path) else path.stat().st_size
+    if n_bytes > _MAX_WORKBOOK_BYTES:
         raise EmgError(
-            f"It is too large: it unpacks to {size / 1e9:.1f} GB, and the limit for a workbook is "
-            f"{MAX_WORKBOOK_BYTES / 1e9:g} GB. Save the sheet with the recording as CSV."
+            f"It is too large: it unpacks to {n_bytes / 1e9:.1f} GB, and the limit for a workbook is "
+            f"{_MAX_WORKBOOK_BYTES / 1e9:g} GB. Save the sheet with the recording as CSV."
         )
-    check_size(held_bytes=3 * size)
-    texts = run_isolated("workbook", "Excel", path, size)
+    check_size(held_bytes=_MEMORY_PER_BYTE * n_bytes)
+
+    texts = run_isolated("workbook", "Excel", path, n_bytes)
     return {name: text.encode(errors="replace") for name, text in texts.items()}
