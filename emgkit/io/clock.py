@@ -1,6 +1,7 @@
 """From time stamps or a sample counter to a sampling rate, and to each row's place among the samples.
 
-A step is the difference between one row's stamp and the next. The limits were found by trial.
+A step is the difference between one row's stamp and the next. Messages count rows from 1, so step i ends in
+row i + 2. The limits were found by trial.
 """
 
 from dataclasses import dataclass
@@ -124,7 +125,17 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channe
             "so the rows may be out of order or from several trials. Sort or split the file."
         )
         return Clock(stated_hz, warning=backwards)
+    return _from_rising_times(times, steps, longest_step, unit, stated_hz, n_channels)
 
+
+def _from_rising_times(
+    times: Array,
+    steps: Array,
+    longest_step: float,
+    unit: str | None,
+    stated_hz: float | None,
+    n_channels: int,
+) -> Clock:
     lost, period = find_lost_samples(times, steps, longest_step)
     if lost.sum() > max(_MAX_LOST_PER_ROW * times.size, _ALWAYS_ALLOWED_LOST):
         leap = f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend or split the file."

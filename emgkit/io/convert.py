@@ -34,7 +34,7 @@ def to_recording(
     angle_fs: float | None = None,
     envelope: bool | None = None,
 ) -> Recording:
-    """Make a Recording of one or two channels. The options are `read`'s; `angle_source` is its parsed `angle_file`."""
+    """The options are those of `read`, but for `angle_source`, which is the parsed `angle_file`."""
     _check_options(envelope, unit, angle_unit)
     warnings: list[str] = []
 

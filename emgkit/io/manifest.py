@@ -33,18 +33,11 @@ _COLUMNS = {
     "block": ("block", None),
 }
 _METADATA = ("subject", "load_kg", "period_s", "target_deg", "trial", "motion")  # the rest are options
-_SUFFIXES = (
-    "csv",
-    "tsv",
-    "txt",
-    "csv.txt",
-    "csv.csv",
-    "xlsx",
-    "xls",
-)  # Windows hides the last, so people add one
+# Windows hides a file's extension, so "manifest.csv" is easily saved with a second one.
+_SUFFIXES = ("csv", "tsv", "txt", "csv.txt", "csv.csv", "xlsx", "xls")
 _MAX_HEADER_LINES = 200  # far more than a title and comments take
 _OTHER_UNIT = re.compile(r"(load|period|target) (in )?(lbs?|g|n|ms|min|rad)")
-_END_OF_NUMBER = re.compile(r"\s*(?=[^\d\s.,+eE-]|$)")  # parts "2.5 kg" into "2.5" and "kg"
+_END_OF_NUMBER = re.compile(r"\s*(?=[^\d\s.,+eE-]|$)")  # splits "2.5 kg" into "2.5" and "kg"
 _WHOLE_NUMBER = re.compile(r"\d{1,9}([.,]0+)?")  # a spreadsheet may write 1 as 1.0
 _EXAMPLE = "Its first row should read: file,subject,load,period,trial"
 

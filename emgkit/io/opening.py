@@ -10,13 +10,15 @@ from .file_part import check_size
 
 EXPORT_ADVICE = "Export the recording as CSV from the program that wrote it."
 _HEAD_BYTES = 512  # enough to tell every format
+_MAX_QUOTED_LENGTH = 40  # an array that was given as the path is not printed whole
 
 
 def as_path(path: object) -> Path:
     """What the user gave as a path, with a leading ~ expanded."""
     if not isinstance(path, str | os.PathLike) or not str(path) or "\0" in str(path):
+        shown = str(path)[:_MAX_QUOTED_LENGTH]
         raise EmgError(
-            f"path must name a file, such as 'trial.csv'; got {type(path).__name__} {str(path)[:40]!r}. "
+            f"path must name a file, such as 'trial.csv'; got {type(path).__name__} {shown!r}. "
             "For an array, use ek.Recording(emg, fs)."
         )
     return Path(os.path.expanduser(os.fsdecode(path)))

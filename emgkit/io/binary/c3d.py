@@ -91,7 +91,7 @@ def _read_header(path: Path, n_bytes: int) -> _Header:
 
 
 def _analog_channels(path: Path, header: _Header, content: dict[str, Any]) -> list[Channel]:
-    signals = content["values"]
+    signals = content.pop("values")  # so that they are freed if they are read again
     scaling = content["scaling"]
 
     # ezc3d takes unsigned words for signed ones, and drops the sign of a negative offset. In a file without
@@ -102,7 +102,6 @@ def _analog_channels(path: Path, header: _Header, content: dict[str, Any]) -> li
         with failures_as_damage("C3D"):
             n_samples = max(np.size(signals[0]), header.n_frames * header.n_analog_words // len(signals))
             signals = _to_units(_analog_words(path, header, n_samples, is_unsigned), scaling, is_unsigned)
-        content["values"] = signals  # frees what ezc3d read
 
     units = content["units"] + [""] * len(signals)  # a file need not list them all
     return [

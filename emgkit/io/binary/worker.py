@@ -239,9 +239,8 @@ def _run(job: Job, path: str, max_values: int) -> tuple[dict[str, Any], list[Any
     except TooManyValuesError as error:
         return {"too_many_values": int(error.args[0])}, []
     except Exception as error:
-        is_too_large = "limit exceeded" in str(
-            error
-        )  # calamine, on a sheet whose few cells lie very far apart
+        # calamine refuses a sheet whose few cells lie very far apart.
+        is_too_large = "limit exceeded" in str(error)
         return {"failure": "MemoryError" if is_too_large else type(error).__name__}, []
     return {"result": result, "n_arrays": len(arrays)}, arrays
 
