@@ -7,10 +7,9 @@ import numpy as np
 
 from ..errors import EmgError
 from .file_part import MAX_LISTED, Channel, FilePart, Kind, PartError, listing
-from .names import is_elbow, kind_of, of_the_leg, says_angle, says_emg, split_unit, words
+from .names import VOLTAGE_UNITS, is_elbow, kind_of, of_the_leg, says_angle, says_emg, split_unit, words
 from .ranking import likeliest
 
-VOLTS = ("V", "mV", "uV")
 _OTHER_JOINT = re.compile(
     r"knee|hip|ankle|wrist|shoulder|trunk|neck|pelvi|pronat|supinat|rotat|roll|pitch|yaw"
 )
@@ -115,12 +114,12 @@ def guessed(part: FilePart, channel: Channel, option: str) -> str | None:
 def _reason_for_emg_guess(channel: Channel, others: list[Channel]) -> str | None:
     if kind_of(channel) is None:
         is_left_over = any(kind_of(other) == "other" for other in others)
-        if is_left_over and channel.unit not in (*VOLTS, "counts"):
+        if is_left_over and channel.unit not in (*VOLTAGE_UNITS, "counts"):
             return "the only channel that is nothing else"
         return None
 
     only_names_muscle = not channel.kind and not says_emg(channel.name)
-    if only_names_muscle and channel.unit in VOLTS:
+    if only_names_muscle and channel.unit in VOLTAGE_UNITS:
         units_of_unknown = [other.unit for other in others if kind_of(other) is None]
         if channel.unit in units_of_unknown:
             return f"the only one of the channels in {channel.unit} that names a known muscle"

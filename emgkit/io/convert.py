@@ -10,11 +10,11 @@ import numpy as np
 from .._utils.arrays import Array, as_samples
 from ..errors import EmgError, check_number, warn
 from ..recording import Recording
-from .choose import VOLTS, find_channel, guessed, plain_angle, plain_emg
+from .choose import find_channel, guessed, plain_angle, plain_emg
 from .clock import RATE_TOLERANCE
 from .file_part import Channel, FilePart
 from .lost_samples import GAP_PERIODS
-from .names import kind_of, tidy_unit
+from .names import VOLTAGE_UNITS, kind_of, tidy_unit
 
 _FULL_TURN_DEG = 360
 _MIN_COVERED_SHARE = 0.5  # of the EMG's duration. A warning is given if the angle is missing for most of it
@@ -107,7 +107,7 @@ def _sampling_rate(
 
 def _emg_unit(part: FilePart, emg: Channel, given: str | None, warnings: list[str]) -> str | None:
     """The unit that the user gave, or else the file's."""
-    if given and emg.unit in VOLTS and given != emg.unit:
+    if given and emg.unit in VOLTAGE_UNITS and given != emg.unit:
         warnings.append(f"{part.name}: It says {emg.unit}. unit= renames that to {given} and scales nothing.")
     return given or emg.unit
 
