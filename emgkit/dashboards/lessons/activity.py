@@ -23,7 +23,7 @@ from .lesson import LEFT_MARGIN_PX, Lesson
 _REST_S = (0.2, 1.0)  # the first second, without the start, where the envelope's filter has not yet settled
 _SPECTRUM_WINDOW_S = 1
 
-# A window counts as inside a burst if its middle is this far from the burst's ends. Both were found by trial.
+# A window counts as inside a burst if its middle is this far from the burst's ends. Neither has a source.
 _AFTER_ONSET_S = 0.1
 _BEFORE_OFFSET_S = 0.3
 

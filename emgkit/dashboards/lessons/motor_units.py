@@ -19,10 +19,10 @@ from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider
 from .lesson import Lesson
 
-_STRIDES = (2, 4, 8, 16)  # of how many samples one can be kept
+_STRIDES = (2, 4, 8, 16)  # a stride of 4 keeps 1 sample in 4
 _MAX_SHOWN_HZ = 450  # the top of surface EMG's band
 
-# What the plots show was chosen by eye.
+# These set only what the plots show, and have no source.
 _SHOWN_S = 0.25
 _SHOWN_UNITS = 5
 _UNIT_SPACING_UV = 110

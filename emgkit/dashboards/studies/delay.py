@@ -38,7 +38,7 @@ class NetworkDashboard(TrackingDashboard):
         self._on_change(self._draw, self._test_recording, self._model, self._metric, now=False)
         self._boxes.on_click(lambda name: self._model.set_trait("value", name))
         options = [self._feature, self._window_ms, self._threshold, self._scheme, self._delays, self._hidden]
-        self._apply_button = self._run_button("Train", self._run_study, *options)
+        self._apply_button = self._run_button("Train", self._run_study, *options)  # and runs it now
 
     def _lay_out(self) -> None:
         self.children = [
@@ -75,7 +75,8 @@ class NetworkDashboard(TrackingDashboard):
         metric = self._metric.value
         model = self._model.value if self._model.value in set(table["model"]) else NETWORK
 
-        scores = dict(list(table.groupby(["model", "motion"], sort=False)[metric]))
+        groups = table.groupby(["model", "motion"], sort=False)
+        scores = {model_and_motion: rows[metric] for model_and_motion, rows in groups}
         title = f"Test scores, scheme {table['scheme'][0]} ({origin}). Click a box"
         self._boxes.show(title, METRIC_LABELS[metric], scores, chosen=model)
 

@@ -42,7 +42,7 @@ class FeatureDashboard(TrackingDashboard):
         self._on_change(self._remember_threshold, self._threshold, now=False)
         self._boxes.on_click(lambda name: self._feature.set_trait("value", name))
         options = [self._window_ms, self._cutoff, self._compensate]
-        self._apply_button = self._run_button("Run", self._run_study, *options)
+        self._apply_button = self._run_button("Run", self._run_study, *options)  # and runs it now
 
     def _lay_out(self) -> None:
         self.children = [

@@ -53,7 +53,7 @@ class LoadDashboard(StudyDashboard):
         self._transfer.on_click(self._transfer_clicked)
         features = [self._x_feature, self._y_feature]
         options = [self._condition, self._classifier, *features, self._k, self._window_ms]
-        self._apply_button = self._run_button("Run", self._run_study, *options)
+        self._apply_button = self._run_button("Run", self._run_study, *options)  # and runs it now
 
     def _lay_out(self) -> None:
         features = [self._x_feature, self._y_feature]

@@ -17,10 +17,10 @@ from ...studies.classifiers import confusion
 
 Classify = Callable[[Array], Array]  # from a row of (x, y) for each point, to each point's angle
 
-# These were chosen by eye.
+# These set only how the plot looks, and have no source.
 _GRID_SIZE = 110  # cells along each side of the decision regions
 _MARGIN_SHARE = 0.05  # of the points' range, on each side of them
-_MARGIN_WITHOUT_RANGE = 0.5
+_MARGIN_WITHOUT_RANGE = 0.5  # where all the points have one value
 
 
 class FeaturePlane:

@@ -28,8 +28,8 @@ class Cards(anywidget.AnyWidget):
     value = traitlets.Unicode(None, allow_none=True).tag(sync=True)
 
     def offer(self, choices: list[tuple[str, Channel]]) -> None:
-        """A card for each (name, channel). One alone is no choice, so it gets no card, and its samples are not read."""
-        if len(choices) == 1:
+        """A card for each (name, channel)."""
+        if len(choices) == 1:  # that is no choice, and its trace would cost a pass over the samples
             choices = []
         self.cards = [
             {"name": name, "about": _describe(channel), "trace": _trace(channel)}

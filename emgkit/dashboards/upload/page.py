@@ -166,7 +166,7 @@ class UploadDashboard(Dashboard):
         self._close_part()
         names = self._parts[0].parts
         try:
-            part = io.choose_part(self._parts, None, None, name, "emg")
+            part = io.choose_part(self._parts, sheet=None, block=None, part=name, want="emg")
         except PartError:
             self._readout.value = f"<b>{html.escape(self._file.name)}</b>"
             self._show_status(f"Choose a part: {listing(names)}.")
@@ -203,7 +203,7 @@ class UploadDashboard(Dashboard):
         self._pickers.rate.placeholder = f"{channel.fs:g}" if channel.fs else "needed"
         try:
             if channel.fs or self._pickers.typed_fs() is not None:
-                self._explore(self._read(self._part, channel))
+                self._explore(self._read(self._part))
             else:
                 self._show_status(_ASK_FOR_RATE)
         finally:  # after an error too, the preview stands in for the explorer
@@ -211,10 +211,9 @@ class UploadDashboard(Dashboard):
             if self.recording is None:
                 self._draw_preview(channel)
 
-    def _read(self, part: io.FilePart, channel: Channel) -> Recording:
+    def _read(self, part: io.FilePart) -> Recording:
         """Make the recording, and show the line of Python that gives the same."""
         options = self._pickers.read_options()
-        channel.values.flags.writeable = False  # a Recording shares such samples, and would copy any others
         rec = io.to_recording(part, angle_source=self._angle_part, **options)
         if self._angle_part is None:
             _warn_of_guesses(part, options)
