@@ -12,9 +12,9 @@ import pandas as pd
 from ..errors import EmgError
 from ..explorer import explore
 from ..models.tuning import AXES, table_row, tune
-from ..plot.charts import Matrix, Points, on_tap, tick
+from ..plot.charts import Matrix, Points
 from ..plot.layout import side_by_side
-from ..plot.style import METRIC_LABELS, label
+from ..plot.style import METRIC_LABELS, label, on_tap, tick
 from ..recording import Recording, as_recordings
 from ..settings import as_settings, step_ms_for
 from ..widgets.base import Dashboard

@@ -12,13 +12,12 @@ from ...analysis.bursts import onsets
 from ...analysis.spectra import spectral_features
 from ...datasets import lesson_signals
 from ...models.cache import CachedRecording
-from ...plot.charts import Lines
-from ...plot.style import ESTIMATE, label, source
-from ...plot.traces import outline
+from ...plot.charts import Lines, outline
+from ...plot.style import ESTIMATE, LEFT_MARGIN, label, source
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import slider
-from .lesson import LEFT_MARGIN_PX, Lesson
+from .lesson import Lesson
 
 _REST_S = (0.2, 1.0)  # the first second, without the start, where the envelope's filter has not yet settled
 _SPECTRUM_WINDOW_S = 1
@@ -40,12 +39,12 @@ class ActivityLesson(Lesson):
         self._on_change(self._draw, self._use_given, self._fatigue, self._cutoff, self._deviations)
 
     def _make_plots(self) -> list[Any]:
-        self._envelope_plot = Lines("envelope", "", "EMG", height=270, min_border_left=LEFT_MARGIN_PX)
+        self._envelope_plot = Lines("envelope", "", "EMG", height=270, min_border_left=LEFT_MARGIN)
         self._bursts = source("bursts", "onset_s", "offset_s")
         self._envelope_plot.figure.vstrip(
             "onset_s", "offset_s", color=ESTIMATE, fill_alpha=0.08, line_alpha=0.5, source=self._bursts
         )
-        time_axis = {"x_range": self._envelope_plot.figure.x_range, "min_border_left": LEFT_MARGIN_PX}
+        time_axis = {"x_range": self._envelope_plot.figure.x_range, "min_border_left": LEFT_MARGIN}
         self._frequency_plot = Lines(
             "frequency", "Time (s)", "Frequency (Hz)", height=220, dots=True, **time_axis
         )

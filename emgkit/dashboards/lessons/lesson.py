@@ -13,8 +13,7 @@ from ...recording import Recording, check_recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import control_row, dropdown
 
-LEFT_MARGIN_PX = 62  # that of `Signal`. With one margin, the time axes of stacked plots line up
-EXCERPT_S = 3  # as long as the made-up motor units' signal
+_EXCERPT_S = 3  # as long as the made-up motor units' signal
 _ACTIVITY_CUTOFF_HZ = 0.5  # so low that the envelope follows whole contractions
 
 
@@ -34,7 +33,7 @@ class Lesson(Dashboard):
         """The given recording's conditioned samples around its strongest activity, with zeros in any gaps."""
         emg = self._given.conditioned
         fs = self._given.rec.fs
-        length = EXCERPT_S * fs
+        length = _EXCERPT_S * fs
         peak = np.nanargmax(envelope(emg, fs, cutoff_hz=_ACTIVITY_CUTOFF_HZ))
 
         centred_start = int(peak - length / 2)

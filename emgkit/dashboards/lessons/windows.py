@@ -13,12 +13,12 @@ from ..._utils.windows import Windows
 from ...datasets import lesson_signals
 from ...features import FEATURES, Feature
 from ...models.cache import CachedRecording
-from ...plot.style import ESTIMATE, FLEXION, MUTED, canvas, hover, label, source, span
-from ...plot.traces import Signal, limits
+from ...plot.charts.signal import Signal, time_figure
+from ...plot.style import ESTIMATE, FLEXION, MUTED, hover, label, limits, source, span
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider, threshold_slider
-from .lesson import LEFT_MARGIN_PX, Lesson
+from .lesson import Lesson
 
 _MAX_GIVEN_S = 6  # of the given recording, so that the window is wide enough to drag
 _OPENING_POSITION = 0.6  # of the signal's length. In the made-up signal that is inside the contraction
@@ -63,8 +63,7 @@ class WindowLesson(Lesson):
         self._counted_steps = source("steps", "time", "emg", "to_time", "to_emg")
         self._counted_samples = source("counted", "time", "emg")
 
-        axes = {"x_range": self._window, "y_range": Range1d(), "min_border_left": LEFT_MARGIN_PX}
-        fig = canvas("Time (s)", "EMG", height=320, tools="", **axes)
+        fig = time_figure("Time (s)", "EMG", height=320, tools="", time_range=self._window)
         fig.line("time", "emg", color=MUTED, source=self._samples)
         dots = fig.scatter("time", "emg", color=MUTED, size=4, source=self._samples)
         hover(fig, dots, {"EMG": "@emg"})

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from ...plot.charts import Boxes, Lines
+from ...plot.charts import Boxes, Lines, Tracking
 from ...plot.layout import side_by_side
-from ...plot.traces import Tracking
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import dropdown
 

@@ -9,7 +9,7 @@ import numpy as np
 import traitlets
 
 from ...io.file_part import Channel
-from ...plot.traces import outline
+from ...plot.charts import outline
 
 _BINS = 70  # each gives two points, and a card is about 145 pixels wide
 _MAX_CARDS = 300  # the dropdown beside them lists every channel

@@ -20,8 +20,8 @@ from ...errors import warn
 from ...explorer import Explorer, explore
 from ...io.choose import guessed
 from ...io.file_part import Channel, PartError, listing
+from ...plot.charts import Signal
 from ...plot.style import span
-from ...plot.traces import Signal
 from ...recording import Recording, as_recordings, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import control_row
