@@ -21,9 +21,8 @@ _RESET_QUIET_S = 0.6  # a pause this long, soon after the opening, is taken for 
 _CUT_LINE_QUIET_S = 0.04  # the rest of a line that was cut by opening the port would come sooner than this
 
 _KEPT_BYTES = 8192  # enough for any decoder to recognise its protocol
-_TRAILING_TEXT = re.compile(
-    rb"(?:\A|\n)([\t\r\n -~]{4,})\Z"
-)  # printable, from the start of a line to the end
+# Printable characters, from the start of a line to the end of the data.
+_TRAILING_TEXT = re.compile(rb"(?:\A|\n)([\t\r\n -~]{4,})\Z")
 _MAX_QUOTED_CHARACTERS = 60
 
 

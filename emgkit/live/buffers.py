@@ -41,9 +41,8 @@ class UnreadQueue(Generic[Item]):
 
     def take(self, wait_s: float, max_cost: float = math.inf) -> list[Item]:
         """What has arrived; nothing after `wait_s`. The error is raised once all that came before it is taken."""
-        error = (
-            self.error
-        )  # before the queue is emptied, or an item that came just ahead of it could be missed
+        # The error is read first, or an item that came just ahead of it could be missed.
+        error = self.error
         items: list[Item] = []
         stop_at = self._cost_taken + max_cost
         with contextlib.suppress(queue.Empty):

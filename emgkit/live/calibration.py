@@ -166,9 +166,8 @@ def fit_model(rec: Recording) -> AngleModel:
             "The signal hardly changed while the arm moved. Check the electrodes, hold a weight, and try again."
         )
 
-    labels = np.where(
-        np.isnan(rec.emg), np.nan, np.asarray(rec.angle)
-    )  # a gap is filled, but not learned from
+    # A gap is filled, but not learned from.
+    labels = np.where(np.isnan(rec.emg), np.nan, np.asarray(rec.angle))
     return AngleModel(notch_hz=stretch.notch_hz).fit(rec.replace(emg=fill_gaps(rec.emg), angle=labels))
 
 

@@ -73,9 +73,8 @@ def measure_stretch(rec: Recording) -> ScalingStretch:
     if is_flat(rec.emg):
         return ScalingStretch(rec.emg, factor, fs, working, shows_effort=False)
     if is_envelope(rec):
-        return ScalingStretch(
-            rec.emg, factor, fs, working, _envelope_shows_effort(working, fs), envelope=True
-        )
+        shows_effort = _envelope_shows_effort(working, fs)
+        return ScalingStretch(rec.emg, factor, fs, working, shows_effort, envelope=True)
 
     hum = find_hum(working, fs)
     highpass_hz = min(HIGHPASS_HZ, fs / _MIN_FS_PER_HIGHPASS_HZ)

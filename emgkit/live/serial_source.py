@@ -33,6 +33,7 @@ class SerialSource(Source):
         self._bauds = (baud,) if baud else BAUDS[protocol]
         self._channel = channel
         self._board: Board | None = None
+        self._cancelled = False
 
     def _connect(self) -> None:
         self._cancelled = False

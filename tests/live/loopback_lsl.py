@@ -99,9 +99,8 @@ def an_irregular_stream_needs_a_rate():
 def wrong_streams_and_channels_are_named():
     _senders = [outlet("amp", labels=["Biceps"]), outlet("cues", 0, "string"), outlet("twin"), outlet("twin")]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(
-            lsl_source, "SEARCH_S", 1.0
-        )  # on loopback, a shorter search finds only the newest stream
+        # On loopback, a shorter search finds only the newest stream.
+        patch.setattr(lsl_source, "SEARCH_S", 1.0)
         refuses("carries text", "cues")
         refuses("2 LSL streams are called 'twin'", "twin")
         refuses("no channel 3.*from 1 to 2, or to one of 'Biceps'", "amp", channel=3)

@@ -23,7 +23,7 @@ const SHOULDER = { x: 46, y: 56, radius: 21 };
 const UPPER_ARM = { topY: 58, width: 27 };
 const FOREARM = { toWrist: 88, toHand: 100 };
 const FRONT_FOREARM = { width: 19, handRadiusX: 12, handRadiusY: 16 };
-const BACK_FOREARM = { width: 27, handRadiusX: 16, handRadiusY: 20 }; // thicker, so that it shows around the other
+const BACK_FOREARM = { width: 27, handRadiusX: 16, handRadiusY: 20 }; // so that it shows around the other
 const DIAL = { radius: 126, stepDeg: 5, steps: 30, labelRadius: 141, labelsDeg: [0, 45, 90, 135] };
 // As the elbow bends, the biceps moves up and out, widens and shortens: by a pixel for so many degrees.
 const BICEPS = { x: 57, y: 112, radiusX: 13, radiusY: 42, colour: "#c9625b" };
@@ -232,11 +232,14 @@ function drawPlots(ctx, width, { info, signal, estimate, target }, colours) {
   drawCurve(ctx, signalPlot, signal, colours.muted, 1);
 
   const [lowDeg, highDeg] = info.range_deg;
-  const anglePlot = { ...shared, ...ANGLE_PLOT, low: lowDeg - ANGLE_MARGIN_DEG, high: highDeg + ANGLE_MARGIN_DEG };
+  const angleRange = { low: lowDeg - ANGLE_MARGIN_DEG, high: highDeg + ANGLE_MARGIN_DEG };
+  const anglePlot = { ...shared, ...ANGLE_PLOT, ...angleRange };
   drawAxes(ctx, anglePlot, `${info.method} (${info.origin})`, "Angle (°)", colours);
   drawCurve(ctx, anglePlot, target, colours[info.target], ANGLE_LINE_WIDTH);
   drawCurve(ctx, anglePlot, estimate, colours.estimate, ANGLE_LINE_WIDTH);
-  drawText(ctx, "Time (s)", (shared.left + shared.right) / 2, PLOTS.timeLabelY, colours.text, { align: "center" });
+
+  const middle = (shared.left + shared.right) / 2;
+  drawText(ctx, "Time (s)", middle, PLOTS.timeLabelY, colours.text, { align: "center" });
 }
 
 // The whole picture
