@@ -23,9 +23,8 @@ from .filters import condition, smooth
 from .recording import Recording, check_recording
 from .settings import Settings, absolute_threshold, as_settings
 
-_ROUNDING_ERROR = (
-    1e-12  # a range this small beside the values is what a filter's rounding leaves of a constant
-)
+# A range this small beside the values is what a filter's rounding leaves of a constant.
+_ROUNDING_ERROR = 1e-12
 
 
 def estimate_angle(

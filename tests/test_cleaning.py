@@ -173,7 +173,7 @@ def test_raw_emg_under_drift_and_hum_is_raw(fs, drift):
 
 
 def test_a_long_recording_is_checked_to_its_end(monkeypatch):
-    monkeypatch.setattr("emgkit.analysis.quality._MOST_SAMPLES", 4000)
+    monkeypatch.setattr("emgkit.analysis.quality._MAX_PIECE_SAMPLES", 4000)
     x = efforts((2, 3))
     x[6000:6500] = 0
     assert findings(x)["flat stretches"].startswith("From 4 to 8 s: The value stands still for 0.50 s")

@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
+TINY = float(np.finfo(float).tiny)  # the smallest positive number: it keeps a division or a logarithm finite
+
 _SAMPLES_SQUARED_AT_ONCE = 2_000_000  # so that a long recording needs no second copy in memory
 _MIN_CORRELATED_POINTS = 3  # any two points lie on a line
 
@@ -39,6 +41,12 @@ def as_samples(values: ArrayLike, name: str = "the signal") -> Array:
 def is_flat(x: Array) -> bool:
     """Whether the samples, gaps aside, all have one value. A signal of nothing but gaps is flat too."""
     return not np.fmax.reduce(x) > np.fmin.reduce(x)
+
+
+def without_gaps(x: Array) -> Array:
+    """The samples that are not NaN. With no gap, `x` itself is returned."""
+    gaps = np.isnan(x)
+    return x[~gaps] if gaps.any() else x
 
 
 def find_runs(mask: Mask) -> Indices:

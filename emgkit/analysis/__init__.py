@@ -1,1 +1,6 @@
-"""What can be measured in a signal, besides the features: its kind, hum, faults, bursts, cycles and scores."""
+"""What is worked out from a signal or an angle, beside the method's own steps.
+
+For the method: `auto.py` is the default feature, `checks.py` holds its errors and warnings, and `signal_kind.py`
+tells raw EMG from an envelope. For its result: `scores.py` and `cycles.py`. For the lessons: `activity.py`,
+`bursts.py` and `spectra.py`. The quality check is `quality.py`, with `hum.py`, `spikes.py` and `sample_faults.py`.
+"""

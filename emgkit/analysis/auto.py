@@ -29,17 +29,11 @@ from ..filters import butterworth, condition
 from ..settings import Threshold, threshold_in_unit
 from .hum import find_hum, remove_hum
 
+# One value for each band. The lowest band holds most of the motion artefact, so it is a last resort.
 _LOWER_EDGES_HZ = (20, 90, 250)
-_MAX_EDGE_SHARES = (
-    0.2,
-    0.35,
-    0.6,
-)  # of the highest frequency that is left; they lower the edges at low rates
-_PRIOR_WEIGHTS = (
-    0.003,
-    1.0,
-    3.0,
-)  # the lowest band holds most of the motion artefact, so it is a last resort
+_PRIOR_WEIGHTS = (0.003, 1.0, 3.0)
+_MAX_EDGE_SHARES = (0.2, 0.35, 0.6)  # of the highest frequency; they lower the edges at low rates
+
 _UPPER_EDGE_HZ = 450.0  # the top of the EMG's band
 _MIN_BANDPASS_FS = 2.1 * _UPPER_EDGE_HZ  # at a lower rate the upper edge is too near fs / 2, and is left out
 _BAND_ORDER = 2

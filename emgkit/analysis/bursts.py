@@ -4,108 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._utils.arrays import Array, as_samples, find_runs
-from .._utils.gaps import fill_gaps
+from .._utils.arrays import Array, Indices, Mask, as_samples, find_runs, without_gaps
 from ..errors import EmgError, check_number
-from .activity import expect_envelope
+from .activity import warn_if_raw
+from .burst_levels import BurstLevels, find_levels, notch_ringing
 
-Spans = NDArray[np.intp]  # a row of (start, stop) each
-_START_UP_S = 0.25  # an envelope needs this long to climb from its first sample to the signal's level
-_RINGING_S = 0.21  # a little over the time constant with which a 50 Hz notch settles
+Spans = Indices  # a row of (start, stop) for each
+
+# These were found by trial, on real efforts and on made-up bursts.
 _TWITCH_S = 0.5  # activity far weaker than the main efforts is no burst if it is shorter, or nearer to one
-
-
-def _stretches(active: NDArray[np.bool_], least: float) -> Spans:
-    """The runs of `active`, with short pauses closed, and then short runs dropped."""
-    found = find_runs(active)
-    if len(found):
-        breaks = found[1:, 0] - found[:-1, 1] >= least
-        found = np.column_stack([found[np.append(True, breaks), 0], found[np.append(breaks, True), 1]])
-    return found[found[:, 1] - found[:, 0] >= least]
-
-
-def _split(values: Array) -> float:
-    """Otsu's threshold: the cut that leaves the two groups furthest apart, for their sizes."""
-    counts, edges = np.histogram(values, 256)
-    centres = (edges[1:] + edges[:-1]) / 2
-    below, sums = counts.cumsum()[:-1], (counts * centres).cumsum()
-    apart = (sums[:-1] - below * sums[-1] / values.size) ** 2 / np.maximum(below * (values.size - below), 1)
-    # Every cut through an empty stretch is as good as the next, so take the middle one.
-    return float(np.median(edges[1:-1][apart >= (1 - 1e-9) * apart.max()]))
-
-
-def _ringing(level: Array, fs: float) -> Array:
-    """How much of each value may be a notch settling on hum; zeros unless the envelope opens that way.
-
-    Ringing peaks at once and then falls. A muscle that is active from the start holds its level.
-    """
-    time, curve = np.arange(min(level.size, round(3 * fs))) / fs, np.zeros(level.size)
-    if time[-1] < 1 or np.isnan(level[round(_START_UP_S * fs) :]).all():
-        return curve
-    base = np.nanpercentile(level[round(_START_UP_S * fs) :], 5)
-    excess = fill_gaps(level)[: time.size] - base
-    if not (early := excess[time <= _START_UP_S].max()) > 0:
-        return curve
-    # How fast it rises tells how much the envelope was smoothed, and so when the fall must show.
-    risen_s = time[np.argmax(excess >= 0.5 * early)]
-    at = round((0.17 + 2.5 * risen_s) * fs)
-    peak = excess[: at + 1].max()
-    lingers = peak < 4 * base or excess[at + round(0.15 * fs)] > 0.12 * peak  # a short burst ends abruptly
-    if excess[at] < 0.65 * peak and lingers:
-        curve[: time.size] = np.minimum(peak, 0.65 * peak * np.exp((time[at] - time) / _RINGING_S))
-    return curve
-
-
-def _levels(values: Array, deviations: float) -> tuple[float, float, float]:
-    """Of an envelope's values: its rest, the level that is clear of rest, and the edge of its main efforts."""
-    # On a log scale, weak and strong efforts lie closer to each other than to rest. The floor keeps out
-    # the zeros to which an envelope swings after a strong burst.
-    floor = max(np.percentile(values, 2), 1e-3 * np.ptp(values), np.finfo(float).tiny)
-    top = cut = max(float(np.exp(_split(np.log(np.maximum(values, floor))))), values.min())
-    # In pure noise that cut halves the rest, so the group below it may grow while it still looks like rest.
-    for _ in range(10):
-        lower, rest = np.percentile(values[values <= top], [16, 50]).tolist()
-        if top == cut and np.median(values[values >= min(cut, values.max())]) > 2 * rest:
-            break
-        top = max(cut, min(rest + 3 * (rest - lower), 1.6 * cut))
-    # A muscle that hardly relaxes has a wide spread, but noise never stays at three times its level.
-    clear = rest + deviations * min(rest - lower, 0.4 * rest)
-    return rest, clear, max(cut, (rest + clear) / 2)
-
-
-def _without_rest(level: Array, fs: float, deviations: float, least: float) -> tuple[Spans, float]:
-    """The bursts, and the threshold, where nobody says when the muscle rests."""
-    if np.count_nonzero(~np.isnan(level)) < 2:
-        raise EmgError("level holds fewer than 2 values. Give a longer envelope, without gaps.")
-    zero = min(float(np.nanmin(level)), 0.0)  # someone may have subtracted a baseline
-    level, ringing = level - zero, _ringing(level, fs)
-    settled = (np.arange(level.size) >= _START_UP_S * fs) & (ringing <= 0.3 * level)
-    if np.count_nonzero(settled & ~np.isnan(level)) < 0.4 * np.count_nonzero(~np.isnan(level)):
-        settled[:] = True
-    values = level[settled & ~np.isnan(level)]
-    rest, clear, edge = _levels(values[:: values.size // 200_000 + 1], deviations)
-    level -= ringing
-
-    def reaching(spans: Spans, height: float, samples: float) -> Spans:
-        return spans[[np.sum(level[start:stop] > height) >= max(samples, 1) for start, stop in spans]]
-
-    def apart(spans: Spans, others: Spans) -> NDArray[np.bool_]:
-        """Whether each span keeps its distance from each of the others."""
-        reach = _TWITCH_S * fs
-        return (spans[:, :1] > others[:, 1] + reach) | (spans[:, 1:] < others[:, 0] - reach)
-
-    effort = float(np.median(values[values > edge])) if values.max() > edge else edge
-    main = reaching(_stretches(level > edge, least), max(clear, np.sqrt(edge * effort)), least)
-    # The flank of an effort often flickers above the threshold once more.
-    peaks = np.array([np.nanmax(level[start:stop]) for start, stop in main])
-    main = main[(apart(main, main) | (peaks[:, None] > 0.4 * peaks)).all(axis=1)]
-    # A gentle effort among strong ones stays under their threshold.
-    gentle = max(clear, 2.5 * rest, 0.1 * edge)
-    weak = reaching(_stretches(level > gentle, least), gentle, max(least, _TWITCH_S * fs))
-    found = np.vstack([main, weak[apart(weak, main).all(axis=1)]])
-    return found[np.argsort(found[:, 0])], edge + zero
+_MAX_FLICKER_SHARE = 0.4  # of the peak of the effort beside it
+_MIN_WEAK_MULTIPLE_OF_REST = 2.5
+_MIN_WEAK_SHARE_OF_THRESHOLD = 0.1
 
 
 def onsets(
@@ -118,39 +30,124 @@ def onsets(
 ) -> pd.DataFrame:
     """Find the bursts of activity in an envelope.
 
-    level: the envelope, in any unit.
-    fs: its rate, in Hz.
-    rest_s: the start and end of a stretch of known rest, in seconds. A burst is then where the envelope
-        exceeds its mean there. Without it, the rest level is found in the whole envelope, and bursts begin
-        and end at the level that best divides rest from effort.
-    deviations: by how many standard deviations of the rest a burst must exceed it.
-    least_s: pauses shorter than this many seconds are closed, and then shorter bursts are dropped.
+    Parameters
+    ----------
+    level : array_like
+        The envelope, in any unit.
+    fs : float
+        Its rate, in Hz.
+    rest_s : (float, float), optional
+        The start and end of a stretch of known rest, in seconds. A burst is then where the envelope exceeds
+        its mean there. Without it, the rest level is found in the whole envelope, and bursts begin and end at
+        the level that best divides rest from effort.
+    deviations : float
+        By how many standard deviations of the rest a burst must exceed it.
+    least_s : float
+        Pauses shorter than this many seconds are closed, and then shorter bursts are dropped.
 
-    Returns a table with a row of `onset_s` and `offset_s` for each burst. Its `attrs["threshold"]` is the
-    level at which they begin and end. Without `rest_s`, a lasting effort that is far weaker than the others
-    is found below that level too.
+    Returns
+    -------
+    DataFrame
+        A row of "onset_s" and "offset_s" for each burst. Its ``attrs["threshold"]`` is the level at which they
+        begin and end. Without `rest_s`, a lasting effort that is far weaker than the others is found below that
+        level too.
 
+    See Also
+    --------
+    envelope : The step before this one.
+
+    Examples
+    --------
     >>> import emgkit as ek
     >>> ek.onsets([1] * 200 + [9] * 100 + [1] * 200, fs=100).to_numpy().tolist()
     [[2.0, 3.0]]
     """
-    level, fs = as_samples(level, "level"), check_number("fs", fs, above=0)
-    deviations, least = (
-        check_number("deviations", deviations, least=0),
-        check_number("least_s", least_s, least=0) * fs,
-    )
-    expect_envelope("level", level, fs)
+    level = as_samples(level, "level")
+    fs = check_number("fs", fs, above=0)
+    deviations = check_number("deviations", deviations, least=0)
+    min_samples = check_number("least_s", least_s, least=0) * fs
+    warn_if_raw("level", level, fs)
+
     if rest_s is None:
-        found, threshold = _without_rest(level, fs, deviations, least)
+        bursts, threshold = _bursts_without_known_rest(level, fs, deviations, min_samples)
     else:
-        start = check_number("rest_s's start", rest_s[0], least=0)
-        stop = check_number("rest_s's end", rest_s[1], above=start, most=level.size / fs)
-        rest = level[round(start * fs) : round(stop * fs)]
-        rest = rest[~np.isnan(rest)]
-        if rest.size < 2:
-            raise EmgError("rest_s holds fewer than 2 values. Choose a longer stretch of rest, without gaps.")
+        rest = _known_rest(level, fs, rest_s)
         threshold = float(rest.mean() + deviations * rest.std(ddof=1))
-        found = _stretches(level > threshold, least)
-    table = pd.DataFrame(found / fs, columns=["onset_s", "offset_s"])
+        bursts = _spans_above(level, threshold, min_samples)
+
+    table = pd.DataFrame(bursts / fs, columns=["onset_s", "offset_s"])
     table.attrs["threshold"] = threshold
     return table
+
+
+def _known_rest(level: Array, fs: float, rest_s: tuple[float, float]) -> Array:
+    start_s = check_number("rest_s's start", rest_s[0], least=0)
+    stop_s = check_number("rest_s's end", rest_s[1], above=start_s, most=level.size / fs)
+    rest = without_gaps(level[round(start_s * fs) : round(stop_s * fs)])
+    if rest.size < 2:
+        raise EmgError("rest_s holds fewer than 2 values. Choose a longer stretch of rest, without gaps.")
+    return rest
+
+
+def _spans_above(level: Array, threshold: float, min_samples: float) -> Spans:
+    """Where `level` is above the threshold, with short pauses closed, and then short spans dropped."""
+    starts, stops = find_runs(level > threshold).T
+    short_pauses = np.flatnonzero(starts[1:] - stops[:-1] < min_samples)
+    starts = np.delete(starts, short_pauses + 1)
+    stops = np.delete(stops, short_pauses)
+    return np.column_stack([starts, stops])[stops - starts >= min_samples]
+
+
+def _bursts_without_known_rest(
+    level: Array, fs: float, deviations: float, min_samples: float
+) -> tuple[Spans, float]:
+    """The bursts, and the threshold of the main ones."""
+    if without_gaps(level).size < 2:
+        raise EmgError("level holds fewer than 2 values. Give a longer envelope, without gaps.")
+    ringing = notch_ringing(level, fs)
+    zero = min(float(np.nanmin(level)), 0.0)  # someone may have subtracted a baseline
+    level = level - zero
+    levels = find_levels(level, ringing, fs, deviations)
+    level -= ringing
+
+    main = _main_efforts(level, fs, levels, min_samples)
+    weak = _weak_efforts(level, fs, levels, min_samples)
+    stands_alone = _are_apart(weak, main, fs).all(axis=1)
+    bursts = np.vstack([main, weak[stands_alone]])
+    return bursts[np.argsort(bursts[:, 0])], levels.threshold + zero
+
+
+def _main_efforts(level: Array, fs: float, levels: BurstLevels, min_samples: float) -> Spans:
+    spans = _spans_above(level, levels.threshold, min_samples)
+    halfway_to_effort = np.sqrt(levels.threshold * levels.effort)  # on a log scale
+    spans = _staying_above(spans, level, max(levels.clear_of_rest, halfway_to_effort), min_samples)
+
+    # The flank of an effort often flickers above the threshold once more.
+    peaks = np.array([np.nanmax(level[start:stop]) for start, stop in spans])
+    is_comparable = peaks[:, None] > _MAX_FLICKER_SHARE * peaks
+    return spans[(_are_apart(spans, spans, fs) | is_comparable).all(axis=1)]
+
+
+def _weak_efforts(level: Array, fs: float, levels: BurstLevels, min_samples: float) -> Spans:
+    """A weak effort among strong ones stays under their threshold, so it gets a lower one."""
+    threshold = max(
+        levels.clear_of_rest,
+        _MIN_WEAK_MULTIPLE_OF_REST * levels.rest,
+        _MIN_WEAK_SHARE_OF_THRESHOLD * levels.threshold,
+    )
+    spans = _spans_above(level, threshold, min_samples)
+    return _staying_above(spans, level, threshold, max(min_samples, _TWITCH_S * fs))
+
+
+def _staying_above(spans: Spans, level: Array, height: float, min_samples: float) -> Spans:
+    """Those spans in which so many samples are above `height`."""
+    counts = np.array([np.count_nonzero(level[start:stop] > height) for start, stop in spans])
+    return spans[counts >= max(min_samples, 1)]
+
+
+def _are_apart(spans: Spans, others: Spans, fs: float) -> Mask:
+    """Whether each span (a row) keeps its distance from each of the others (a column)."""
+    distance = _TWITCH_S * fs
+    starts_after = spans[:, :1] > others[:, 1] + distance
+    stops_before = spans[:, 1:] < others[:, 0] - distance
+    return starts_after | stops_before

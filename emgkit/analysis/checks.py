@@ -24,7 +24,7 @@ from ..filters import conditioning_filter, smooth_rows
 from ..recording import Recording
 from ..settings import Settings, absolute_threshold, cutoff_limit_hz, threshold_in_unit
 from .auto import Blend
-from .signal_kind import is_envelope, kind_of
+from .signal_kind import is_envelope, signal_kind
 
 MIN_WINDOW_COUNT = 3  # two windows would always be scaled to the two ends of the range
 THRESHOLD_STEPS = 200  # a threshold slider divides the useful range into this many
@@ -96,7 +96,7 @@ def check_cutoff(rec: Recording, settings: Settings) -> None:
 def assumptions(rec: Recording) -> list[str]:
     """A warning for each thing that an estimator must assume about this recording."""
     prefix = f"{rec.name}: " if rec.name else ""
-    found = [bridging_warning(rec.emg, rec.fs), kind_of(rec).warning]
+    found = [bridging_warning(rec.emg, rec.fs), signal_kind(rec).warning]
     return [prefix + warning for warning in found if warning]
 
 

@@ -5,50 +5,77 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._utils.arrays import Array, as_samples
+from .._utils.arrays import Array, Mask, as_samples
 from ..errors import EmgError
 
 METRICS = ("pcc", "rmse", "r2", "slope", "intercept", "distance")
 
+_ROUNDING_ERROR = 1e-24  # a variance this small beside the squared mean is what rounding leaves of a constant
+
 
 def score_rows(measured: Array, estimates: Array) -> dict[str, Array]:
-    """Every metric for each row of `estimates`, over the points that both sides have."""
+    """Every metric for each row of `estimates`, over the points that both sides have. NaN where it is undefined."""
     both = ~(np.isnan(estimates) | np.isnan(measured))
-    x, y = np.where(both, measured, 0.0), np.where(both, estimates, 0.0)
+    count = both.sum(axis=-1)
+    x = np.where(both, measured, 0.0)
+    y = np.where(both, estimates, 0.0)
+    span = np.fmax.reduce(measured, initial=-np.inf) - np.fmin.reduce(measured, initial=np.inf)
+
     with np.errstate(divide="ignore", invalid="ignore"):
-        count = both.sum(axis=-1)
-        squares = np.where(count > 0, ((y - x) ** 2).sum(axis=-1), np.nan)
-        mean_x, mean_y = x.sum(axis=-1) / count, y.sum(axis=-1) / count
-        dx, dy = (x - mean_x[..., None]) * both, (y - mean_y[..., None]) * both
-        # What rounding leaves of a constant must not be taken for variation.
-        xx, yy = (
-            np.where((s := (d * d).sum(axis=-1)) > 1e-24 * count * mean**2, s, np.nan)
-            for d, mean in ((dx, mean_x), (dy, mean_y))
-        )
-        xy = (dx * dy).sum(axis=-1)
-        pcc, slope = np.clip(xy / np.sqrt(xx * yy), -1, 1), xy / xx
-        span = np.fmax.reduce(measured, initial=-np.inf) - np.fmin.reduce(measured, initial=np.inf)
-        values = pcc, np.sqrt(squares / count), pcc**2, slope, mean_y - slope * mean_x
-        return dict(zip(METRICS, (*values, np.sqrt(squares) / (span if span > 0 else np.nan)), strict=True))
+        squared_error = np.where(count > 0, ((y - x) ** 2).sum(axis=-1), np.nan)
+        mean_x, deviations_x, squares_x = _about_the_mean(x, both, count)
+        mean_y, deviations_y, squares_y = _about_the_mean(y, both, count)
+        products = (deviations_x * deviations_y).sum(axis=-1)
+
+        pcc = np.clip(products / np.sqrt(squares_x * squares_y), -1, 1)
+        slope = products / squares_x
+        return {
+            "pcc": pcc,
+            "rmse": np.sqrt(squared_error / count),
+            "r2": pcc**2,
+            "slope": slope,
+            "intercept": mean_y - slope * mean_x,
+            "distance": np.sqrt(squared_error) / (span if span > 0 else np.nan),
+        }
+
+
+def _about_the_mean(values: Array, used: Mask, count: Array) -> tuple[Array, Array, Array]:
+    """Each row's mean, the deviations from it, and the sum of their squares, which is NaN for a constant."""
+    mean = values.sum(axis=-1) / count
+    deviations = (values - mean[..., None]) * used
+    squares = (deviations * deviations).sum(axis=-1)
+    varies = squares > _ROUNDING_ERROR * count * mean**2
+    return mean, deviations, np.where(varies, squares, np.nan)
 
 
 def score(measured: ArrayLike, estimate: ArrayLike) -> dict[str, float]:
     """Compare two sequences of angles. Points where either is NaN are left out.
 
-    measured, estimate: of one length and one unit, usually degrees.
+    Parameters
+    ----------
+    measured, estimate : array_like
+        Of one length and one unit, usually degrees.
 
-    Returns a dict of these metrics, each NaN where it is undefined:
+    Returns
+    -------
+    dict
+        These metrics, each NaN where it is undefined:
 
-    pcc: Pearson's correlation. It is blind to offset and scale.
-    rmse: root mean square error, in the angles' unit.
-    r2, slope, intercept: of the least-squares line of estimate on measured angle, so r2 is pcc squared.
-    distance: Euclidean, with both sides divided by the measured range. It grows with the number of points.
+        - "pcc" is Pearson's correlation. It is blind to offset and scale.
+        - "rmse" is the root mean square error, in the angles' unit.
+        - "r2", "slope" and "intercept" are those of the least-squares line of estimate on measured angle, so
+          r2 is pcc squared.
+        - "distance" is Euclidean, with both sides divided by the measured range. It grows with the number of
+          points.
 
+    Examples
+    --------
     >>> import emgkit as ek
     >>> round(ek.score([0, 50, 100], [10, 60, 110])["rmse"])
     10
     """
-    measured, estimate = as_samples(measured, "measured"), as_samples(estimate, "estimate")
+    measured = as_samples(measured, "measured")
+    estimate = as_samples(estimate, "estimate")
     if measured.size != estimate.size:
         raise EmgError(
             f"measured has {measured.size} values and estimate has {estimate.size}; they must match."

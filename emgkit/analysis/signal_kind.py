@@ -2,6 +2,9 @@
 
 Raw EMG carries it in the amplitude of its fast swings, and its level is only an offset or a drift. An
 envelope carries it in its level, and its fast part is only ripple or noise.
+
+No single measure separates the two on all real recordings, so several rules are tried in turn, the surest first.
+The constants that give no other reason were found by trial, on real exports and on made-up signals.
 """
 
 from __future__ import annotations
@@ -10,110 +13,99 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage, signal
 
-from .._utils.arrays import Array, as_blocks, average_down, correlation, first_samples
+from .._utils.arrays import (
+    TINY,
+    Array,
+    Mask,
+    as_blocks,
+    average_down,
+    correlation,
+    first_samples,
+    without_gaps,
+)
 from .._utils.gaps import fill_gaps
-from ..filters import condition
+from ..filters import butterworth, condition
 from ..recording import Recording
 from .hum import find_hum, remove_hum
 
-SLOW_HZ = 50.0  # a log this slow holds nothing of the EMG's band
+# The distribution of the samples
+_MAX_SAMPLES = 500_000  # enough for percentiles and a correlation
+_MIN_SAMPLES = 8
+_PERCENTILES = (0.1, 10, 50, 90, 99.9)  # the outer two stand for the extremes, without single outliers
+_MAX_UNDERSHOOT = 0.05  # how far an envelope may swing below zero, as a share of its highest value
+_MAX_RANGES_ABOVE_ZERO = 10  # how far above zero its lowest value may lie, in multiples of its range
+_MAX_RECTIFIED_TENTH = 0.35  # a rectified signal's 10th percentile, as a share of its median
+_MAX_RECTIFIED_SYMMETRY = 0.7  # its spread below the median, as a share of its spread above
+_SMOOTH_CORRELATION = 0.98  # of each sample with the next
+_JUMPY_CORRELATION = 0.2
+_SLOW_LOG_HZ = 50.0  # a log this slow holds nothing of the EMG's band
+
+# The blocks
+_WORKING_HZ = 2000  # nothing of interest lies above half of this
+_MAX_JUDGED_S = 600  # bounds the work
 _BLOCK_S = 0.1  # a whole number of mains periods, at 50 and at 60 Hz
-_MOST_S = 600
+_RAIL_SHARE_OF_RANGE = 1e-3  # a sample this near the highest value may be clipped
+_MIN_UNCLIPPED_SHARE = 0.7  # of a block's samples
+_MIN_UNCLIPPED_BLOCKS = 8
+_MEDIAN_BLOCKS = 3  # a median of so many takes out the ringing at an envelope's corners
+_CHANGE_BLOCKS = 3  # a quick change takes about so many
+
+# The level's share of the power
+_SOME_LEVEL = 0.25
+_MOSTLY_LEVEL = 0.5
+_NEARLY_ALL_LEVEL = 0.9
+_ONLY_LEVEL = 0.99
+
+# The amplitude of the fast part
+_AMPLITUDE_PERCENTILES = (10, 85, 97)  # quiet, strong and loud
+_BURST_RATIO = 1.7  # of loud to quiet
+_CLEAR_BURST_RATIO = 3
+
+# Correlations of the level with that amplitude, and of their quick changes
+_WEAK_CORRELATION = 0.5
+_FAIR_CORRELATION = 0.6
+_STRONG_CORRELATION = 0.8
+_FAIR_CHANGE_CORRELATION = 0.3
+_STRONG_CHANGE_CORRELATION = 0.4
+_MIN_LEVEL_SPREAD = 0.6  # as a share of the amplitude's spread
+
+# A level that holds most of the power
+_LEVEL_PERCENTILES = (5, 25, 95)  # its floor, a low value and its top
+_MAX_REST_SHARE = 0.1  # of the way from floor to top
+_OCTAVE_BELOW_EMG_HZ = (10, 20)
+_OCTAVE_FILTER_ORDER = 4  # that of `condition`, with which it is compared
+_MIN_BROADBAND_RATIO = 1.6  # of the amplitude in the EMG's band to that in the octave below
+_MIN_FAST_SHARE_OF_RANGE = 2e-4
 
 
 class SignalKind(NamedTuple):
     envelope: bool
-    close: bool = False
+    close_call: bool = False
 
     @property
     def warning(self) -> str | None:
         """What to tell the user about a close call."""
-        if not self.close:
+        if not self.close_call:
             return None
-        taken, other = ("an envelope", "raw EMG") if self.envelope else ("raw EMG", "an envelope")
+        taken_for = "an envelope" if self.envelope else "raw EMG"
+        other = "raw EMG" if self.envelope else "an envelope"
         return (
-            f"The signal was taken for {taken}, but it could be {other}. "
+            f"The signal was taken for {taken_for}, but it could be {other}. "
             "Settle it with envelope=True or envelope=False, on ek.read or rec.replace."
         )
-
-
-def _broadband(fast: Array, x: Array, fs: float, loud: NDArray[np.bool_]) -> bool:
-    """Whether the loud blocks are strong in the EMG's band, beside the octave below it.
-
-    The ripple of a smoothed signal dies away as the frequency rises.
-    """
-    octave = signal.sosfilt(signal.butter(4, (10, 20), "bandpass", fs=fs, output="sos"), x - x[0])
-    below, above = (np.median(as_blocks(y, round(_BLOCK_S * fs)).std(axis=1)[loud]) for y in (octave, fast))
-    return bool(above > max(1.6 * below, 2e-4 * np.ptp(x)))
-
-
-def judge_signal(x: Array, fs: float) -> SignalKind:
-    """How the samples look."""
-    known = x[:: x.size // 500_000 + 1]
-    known = known[~np.isnan(known)]
-    if known.size < 8 or np.ptp(known) == 0:
-        return SignalKind(fs <= SLOW_HZ)
-    low, tenth, middle, ninetieth, high = np.percentile(known, [0.1, 10, 50, 90, 99.9]).tolist()
-    # Being positive proves nothing: so is raw EMG on an offset. But an envelope's floor is near zero.
-    grounded = -0.05 * high <= low <= 10 * (high - low)
-    # Rectified samples pile up against zero. So does a baseline that settles from a height, but smoothly.
-    piled = grounded and tenth < 0.35 * middle and middle - tenth < 0.7 * (ninetieth - middle)
-    if piled and (fs <= SLOW_HZ or correlation(x[1:500_000], x[: min(x.size, 500_000) - 1]) < 0.98):
-        return SignalKind(True)
-    if fs <= SLOW_HZ:
-        jumps_both_ways = correlation(x[1:], x[:-1]) < 0.2 and high - middle < 2 * (middle - low)
-        return SignalKind(True, close=jumps_both_ways)
-    if every := int(fs // 2000):  # nothing of interest lies above 1000 Hz
-        x, fs = average_down(first_samples(x, round(_MOST_S * fs)), every), fs / every
-    if np.count_nonzero(~np.isnan(x)) < 2 * round(_BLOCK_S * fs):
-        return SignalKind(False, close=grounded)
-    return _by_blocks(fill_gaps(x), fs, grounded)
-
-
-def _by_blocks(x: Array, fs: float, grounded: bool) -> SignalKind:
-    """From the level of each block, and the amplitude of its fast part."""
-    block = round(_BLOCK_S * fs)
-    free = as_blocks(x < x.max() - 1e-3 * np.ptp(x), block).mean(axis=1) > 0.7  # a rail has no fast part
-    if hum := find_hum(x, fs):
-        x = remove_hum(x, fs, hum.mains_hz, hum.harmonics)
-    fast = condition(x, fs, zero_phase=True)
-    level, activity = as_blocks(x, block).mean(axis=1), as_blocks(fast, block).std(axis=1)
-    slow_share = float(level.var() / (level.var() + np.mean(activity**2) + np.finfo(float).tiny))
-    if free.sum() < 8:
-        return SignalKind(grounded and slow_share > 0.5, close=grounded and 0.25 < slow_share < 0.99)
-
-    steady = ndimage.median_filter(activity, 3, mode="mirror")  # without the ringing at an envelope's corners
-    quiet, strong, loud = np.percentile(steady[free], [10, 85, 97]).tolist()
-    bursts, follows = loud > 1.7 * quiet, correlation(level[free], steady[free])
-    # A drift may rise with a rising effort by chance, but it does not share the effort's quick changes.
-    changes = [np.where(free, y, np.nan)[3:] - np.where(free, y, np.nan)[:-3] for y in (level, steady)]
-    together = correlation(*changes)
-    if bursts and follows > 0.6 and together > 0.3 and level[free].std() > 0.6 * steady[free].std():
-        return SignalKind(
-            True, close=not grounded or (follows < 0.8 and (slow_share < 0.9 or together < 0.4))
-        )
-    if slow_share < 0.5:
-        return SignalKind(False, close=grounded and slow_share > 0.25 and (follows > 0.5 or not bursts))
-
-    # An envelope returns to its floor again and again, and a drift wanders about far from zero.
-    floor, typical, top = np.percentile(level, [5, 25, 95]).tolist()
-    rests, near_zero = typical - floor < 0.1 * (top - floor), grounded and floor < top - floor
-    if not _broadband(fast, x, fs, free & (steady >= strong)):
-        return SignalKind(True, close=not grounded)
-    if bursts and (loud > 3 * quiet or not (rests and near_zero)):
-        return SignalKind(False, close=grounded and follows > 0.5)
-    if near_zero:
-        return SignalKind(True, close=bursts)
-    return SignalKind(grounded and rests, close=grounded)
 
 
 _JUDGED: WeakKeyDictionary[Recording, SignalKind] = WeakKeyDictionary()  # recordings never change
 
 
-def kind_of(rec: Recording) -> SignalKind:
+def is_envelope(rec: Recording) -> bool:
+    """Whether the signal is already rectified or smoothed."""
+    return signal_kind(rec).envelope
+
+
+def signal_kind(rec: Recording) -> SignalKind:
     """As the recording says, or else as it looks."""
     if rec.envelope is not None:
         return SignalKind(bool(rec.envelope))
@@ -122,6 +114,125 @@ def kind_of(rec: Recording) -> SignalKind:
     return _JUDGED[rec]
 
 
-def is_envelope(rec: Recording) -> bool:
-    """Whether the signal is already rectified or smoothed."""
-    return kind_of(rec).envelope
+def judge_signal(x: Array, fs: float) -> SignalKind:
+    """How the samples look: first by their distribution, and if that does not settle it, block by block."""
+    is_slow_log = fs <= _SLOW_LOG_HZ
+    some_samples = without_gaps(x[:: x.size // _MAX_SAMPLES + 1])
+    if some_samples.size < _MIN_SAMPLES or np.ptp(some_samples) == 0:
+        return SignalKind(envelope=is_slow_log)
+    lowest, tenth, median, ninetieth, highest = np.percentile(some_samples, _PERCENTILES).tolist()
+
+    # Being positive proves nothing: so is raw EMG on an offset. But an envelope's floor is near zero.
+    plausible_floor = -_MAX_UNDERSHOOT * highest <= lowest <= _MAX_RANGES_ABOVE_ZERO * (highest - lowest)
+
+    # Rectified samples pile up against zero. So does a baseline that settles from a height, but smoothly.
+    is_skewed = median - tenth < _MAX_RECTIFIED_SYMMETRY * (ninetieth - median)
+    piles_up = plausible_floor and is_skewed and tenth < _MAX_RECTIFIED_TENTH * median
+    if piles_up and (is_slow_log or _correlation_with_next(x[:_MAX_SAMPLES]) < _SMOOTH_CORRELATION):
+        return SignalKind(envelope=True)
+
+    if is_slow_log:  # raw EMG that is logged too slowly jumps up and down alike
+        is_symmetric = highest - median < 2 * (median - lowest)
+        is_jumpy = _correlation_with_next(x) < _JUMPY_CORRELATION
+        return SignalKind(envelope=True, close_call=is_jumpy and is_symmetric)
+
+    if fs >= _WORKING_HZ:
+        factor = int(fs // _WORKING_HZ)
+        x = average_down(first_samples(x, round(_MAX_JUDGED_S * fs)), factor)
+        fs = fs / factor
+    if np.count_nonzero(~np.isnan(x)) < 2 * round(_BLOCK_S * fs):
+        return SignalKind(envelope=False, close_call=plausible_floor)
+    return _judge_blocks(_Blocks(fill_gaps(x), fs), plausible_floor)
+
+
+def _correlation_with_next(x: Array) -> float:
+    return correlation(x[1:], x[:-1])
+
+
+class _Blocks:
+    """A signal without its hum, in short blocks.
+
+    Attributes
+    ----------
+    unclipped : ndarray of bool
+        Which blocks can be judged. A clipped one has lost its fast part.
+    levels : ndarray
+        Each block's mean.
+    amplitudes : ndarray
+        The amplitude of each block's fast part, which is what the default high-pass leaves.
+    level_share : float
+        The share of the power that is in the changes of level.
+    """
+
+    def __init__(self, x: Array, fs: float) -> None:
+        self._fs = fs
+        self._length = round(_BLOCK_S * fs)
+        below_rail = x < x.max() - _RAIL_SHARE_OF_RANGE * np.ptp(x)
+        self.unclipped = as_blocks(below_rail, self._length).mean(axis=1) > _MIN_UNCLIPPED_SHARE
+
+        if hum := find_hum(x, fs):
+            x = remove_hum(x, fs, hum.mains_hz, hum.harmonics)
+        self._samples = x
+        self.levels = as_blocks(x, self._length).mean(axis=1)
+        self._unsmoothed_amplitudes = as_blocks(condition(x, fs, zero_phase=True), self._length).std(axis=1)
+        self.amplitudes = ndimage.median_filter(self._unsmoothed_amplitudes, _MEDIAN_BLOCKS, mode="mirror")
+
+        level_power = self.levels.var()
+        self.level_share = float(level_power / (level_power + np.mean(self._unsmoothed_amplitudes**2) + TINY))
+
+    def correlation_of_changes(self) -> float:
+        """A drift may rise with a rising effort by chance, but it does not share the effort's quick changes."""
+        both = np.where(self.unclipped, [self.levels, self.amplitudes], np.nan)
+        level_changes, amplitude_changes = both[:, _CHANGE_BLOCKS:] - both[:, :-_CHANGE_BLOCKS]
+        return correlation(level_changes, amplitude_changes)
+
+    def is_broadband(self, chosen: Mask) -> bool:
+        """Whether these blocks are strong in the EMG's band. A smoothed signal's ripple is stronger below it."""
+        sos = butterworth(_OCTAVE_FILTER_ORDER, _OCTAVE_BELOW_EMG_HZ, "bandpass", self._fs)
+        octave = signal.sosfilt(sos, self._samples - self._samples[0])
+        below = np.median(as_blocks(octave, self._length).std(axis=1)[chosen])
+        within = np.median(self._unsmoothed_amplitudes[chosen])
+        return bool(
+            within > max(_MIN_BROADBAND_RATIO * below, _MIN_FAST_SHARE_OF_RANGE * np.ptp(self._samples))
+        )
+
+
+def _judge_blocks(blocks: _Blocks, plausible_floor: bool) -> SignalKind:
+    level_share = blocks.level_share
+    if blocks.unclipped.sum() < _MIN_UNCLIPPED_BLOCKS:
+        envelope = plausible_floor and level_share > _MOSTLY_LEVEL
+        return SignalKind(envelope, close_call=plausible_floor and _SOME_LEVEL < level_share < _ONLY_LEVEL)
+
+    levels = blocks.levels[blocks.unclipped]
+    amplitudes = blocks.amplitudes[blocks.unclipped]
+    quiet, strong, loud = np.percentile(amplitudes, _AMPLITUDE_PERCENTILES).tolist()
+    has_bursts = loud > _BURST_RATIO * quiet
+    r = correlation(levels, amplitudes)
+    r_of_changes = blocks.correlation_of_changes()
+
+    # An envelope's ripple grows with its level.
+    rise_together = r > _FAIR_CORRELATION and r_of_changes > _FAIR_CHANGE_CORRELATION
+    if has_bursts and rise_together and levels.std() > _MIN_LEVEL_SPREAD * amplitudes.std():
+        clear_otherwise = level_share >= _NEARLY_ALL_LEVEL and r_of_changes >= _STRONG_CHANGE_CORRELATION
+        is_clear = plausible_floor and (r >= _STRONG_CORRELATION or clear_otherwise)
+        return SignalKind(envelope=True, close_call=not is_clear)
+
+    # Most raw EMG has more power in its fast part than in its level.
+    if level_share < _MOSTLY_LEVEL:
+        level_may_be_activity = level_share > _SOME_LEVEL and (r > _WEAK_CORRELATION or not has_bursts)
+        return SignalKind(envelope=False, close_call=plausible_floor and level_may_be_activity)
+
+    # What is left is an envelope, or raw EMG on a large drift. Raw EMG has a broad band.
+    if not blocks.is_broadband(blocks.unclipped & (blocks.amplitudes >= strong)):
+        return SignalKind(envelope=True, close_call=not plausible_floor)
+
+    # An envelope returns to its floor again and again, and a drift wanders about far from zero.
+    floor, low, top = np.percentile(blocks.levels, _LEVEL_PERCENTILES).tolist()
+    rests_on_floor = low - floor < _MAX_REST_SHARE * (top - floor)
+    near_zero = plausible_floor and floor < top - floor
+    has_clear_bursts = loud > _CLEAR_BURST_RATIO * quiet
+    if has_bursts and (has_clear_bursts or not (rests_on_floor and near_zero)):
+        return SignalKind(envelope=False, close_call=plausible_floor and r > _WEAK_CORRELATION)
+    if near_zero:
+        return SignalKind(envelope=True, close_call=has_bursts)
+    return SignalKind(envelope=plausible_floor and rests_on_floor, close_call=plausible_floor)

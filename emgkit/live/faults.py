@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._utils.arrays import is_flat
-from ..analysis.faults import Samples
 from ..analysis.hum import find_hum
+from ..analysis.sample_faults import SampleValues
 from ..recording import Recording
 
 _LOOSE_LEAD_SHARE = 0.3  # of the samples. With more at the amplifier's limits, it is not only peaks that clip
@@ -32,13 +32,13 @@ def find_faults(rec: Recording, *, may_rest_at_zero: bool = False) -> dict[str, 
             faults["loose lead"] = f"The signal stands still. {_CHECK_THE_LEADS}"
         return faults
 
-    samples = Samples(rec, bool(rec.envelope))
-    sticks_or_swings = samples.flat.any() or samples.clipped > _LOOSE_LEAD_SHARE * known.size
+    samples = SampleValues(rec.emg, rec.fs, bool(rec.envelope))
+    sticks_or_swings = samples.flat.any() or samples.clipped_count > _LOOSE_LEAD_SHARE * known.size
     if sticks_or_swings and not rec.envelope:
         faults["loose lead"] = (
             f"The signal sticks at one level, or swings from limit to limit. {_CHECK_THE_LEADS}"
         )
-    elif samples.clipped:
+    elif samples.clipped_count:
         faults["clipping"] = "The peaks reach the amplifier's limit. Lower the gain."
 
     hum = find_hum(rec.emg, rec.fs)
