@@ -15,7 +15,7 @@ if os.environ.get("EMGKIT_DATA"):  # kernels run in other folders
 for _name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the workers already fill the cores
     os.environ.setdefault(_name, "1")
 
-_SLOW_FIXTURES = {"browser", "install", "curls", "device_files", "cases"}
+_SLOW_FIXTURES = {"browser", "install", "curls", "device_files"}
 
 SHARED = Path(__file__).resolve().parents[1] / "shared"  # other people's data, which only some machines have
 CLAIMS = Path(__file__).parent / "tests" / "claims"

@@ -107,10 +107,3 @@ def other_lab(curls):
     if not labs.FOLDER.is_dir():
         pytest.skip("the other labs' recordings are not in ../shared/labs")
     return functools.cache(labs.load)
-
-
-@pytest.fixture(scope="session")
-def cases(root):
-    if not (folder := root.parent / "shared" / "cases").is_dir():
-        pytest.skip("the small failing inputs are not in ../shared/cases")
-    return folder

@@ -27,7 +27,7 @@ def bursts(x, fs=FS, **filters):
     return ek.onsets(ek.envelope(ek.condition(x, fs, **filters), fs), fs).to_numpy()
 
 
-def findings(x, fs=FS):
+def faults_in(x, fs=FS):
     return ek.check_quality(ek.Recording(x, fs))
 
 
@@ -107,13 +107,13 @@ def test_a_missing_step_is_named():
 def test_harmonics_are_reported_and_can_be_removed(mains):
     clean = efforts((2, 3))
     x = clean + sum(tone(n * mains, size) for n, size in ((1, 15), (2, 4), (3, 6), (5, 3)))
-    assert f"notch_hz={mains}, notch_harmonics=True" in findings(x)["mains hum"]
-    left = findings(ek.condition(x, FS, notch_hz=mains)[1500:])["mains hum"]
+    assert f"notch_hz={mains}, notch_harmonics=True" in faults_in(x)["mains hum"]
+    left = faults_in(ek.condition(x, FS, notch_hz=mains)[1500:])["mains hum"]
     assert f"Lines at {2 * mains}, {3 * mains} and {5 * mains} Hz" in left
-    assert not findings(ek.condition(x, FS, notch_hz=mains, notch_harmonics=True)[1500:])
+    assert not faults_in(ek.condition(x, FS, notch_hz=mains, notch_harmonics=True)[1500:])
     kept = ek.condition(clean, FS, notch_hz=mains, notch_harmonics=True).var() / ek.condition(clean, FS).var()
     assert kept > 0.87
-    assert "harmonics" not in findings(clean + tone(mains, 15))["mains hum"]
+    assert "harmonics" not in faults_in(clean + tone(mains, 15))["mains hum"]
     with pytest.raises(ek.EmgError, match="Give notch_hz"):
         ek.condition(x, FS, notch_harmonics=True)
 
@@ -122,14 +122,14 @@ def test_harmonics_are_reported_and_can_be_removed(mains):
 def test_a_heartbeat_is_reported(per_minute):
     beats = np.cumsum(np.random.default_rng(1).normal(1, 0.03, 30)) * 60 / per_minute
     u = (TIME[:, None] - beats) / 0.012
-    found = findings(efforts((2, 3)) + 30 * (u * np.exp(-(u**2) / 2)).sum(axis=1))
+    found = faults_in(efforts((2, 3)) + 30 * (u * np.exp(-(u**2) / 2)).sum(axis=1))
     assert list(found) == ["regular spikes"]
     assert int(found["regular spikes"].split()[5]) == pytest.approx(per_minute, rel=0.04)
 
 
 @pytest.mark.parametrize("on_s", [0.06, 0.15, 0.4])
 def test_regular_bursts_are_no_spikes(on_s):
-    assert not findings(efforts(*((start, start + on_s) for start in np.arange(0.3, 8, 0.8))))
+    assert not faults_in(efforts(*((start, start + on_s) for start in np.arange(0.3, 8, 0.8))))
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_dropouts_are_reported(offset, length, fill):
     x = efforts((2, 3)).round(3) + offset
     for start in range(70, x.size - 50, 130):
         x[start : start + length] = x[start - 1] if fill is None else fill
-    found = findings(x)
+    found = faults_in(x)
     assert set(found) - {"offset"} == {"dropouts"} and ("zeros" in found["dropouts"]) == (fill == 0)
     assert float(found["dropouts"].partition("%")[0]) == pytest.approx(100 * length / 130, rel=0.1)
 
@@ -149,7 +149,7 @@ def test_a_coarse_converter_is_neither_repeating_nor_dropping_out(offset):
     counts = np.round(0.4 * efforts((2, 2.4), gain=80))
     x = counts * 0.0003 + offset
     x[::37] = (counts[::37] * 3 + offset * 10_000) / 10_000 * (1 + 2e-16)
-    assert set(findings(x)) <= {"offset"}
+    assert set(faults_in(x)) <= {"offset"}
 
 
 def test_an_envelope_that_clips_is_an_envelope_that_clips():
@@ -176,7 +176,7 @@ def test_a_long_recording_is_checked_to_its_end(monkeypatch):
     monkeypatch.setattr("emgkit.analysis.quality._MAX_PIECE_SAMPLES", 4000)
     x = efforts((2, 3))
     x[6000:6500] = 0
-    assert findings(x)["flat stretches"].startswith("From 4 to 8 s: The value stands still for 0.50 s")
+    assert faults_in(x)["flat stretches"].startswith("From 4 to 8 s: The value stands still for 0.50 s")
 
 
 def test_a_close_call_is_said_and_can_be_settled():
@@ -195,20 +195,41 @@ def test_every_real_lab_is_judged_rightly(other_lab):
             assert ("regular spikes" in found) == (name == "holds") and "dropouts" not in found, rec
 
 
+def saturating_envelope():
+    effort = np.interp(TIME % 4, [1, 1.3, 2.7, 3], [0, 1, 1, 0])
+    return ek.Recording(np.round(300 + 6000 * effort + noise()).clip(0, 4095), FS)
+
+
+def raw_under_drift_and_hum():
+    x = 5 * efforts((2, 3)) + 2500 + tone(0.2, 250) + tone(60, 140)
+    return ek.Recording(x[::4], FS / 4)
+
+
+def heartbeat():
+    since_beat = (TIME % 0.8 - 0.4) / 0.012
+    return ek.Recording(efforts((2, 3)) + 30 * since_beat * np.exp(-(since_beat**2) / 2), FS)
+
+
+def rounding_errors():
+    volts = np.round(0.3 * efforts((2, 2.4), gain=100)) * 0.0004 + 2.5
+    volts[::29] = np.nextafter(volts[::29], np.inf)
+    return ek.Recording(volts, FS)
+
+
 @pytest.mark.parametrize(
-    ("name", "kinds", "count"),
+    ("rec", "faults", "burst_count"),
     [
-        ("saturating_envelope", {"envelope", "clipping"}, None),
-        ("raw_drift_hum", {"low rate", "mains hum", "offset"}, None),
-        ("weak_burst", set(), 1),
-        ("starts_active", set(), 4),
-        ("hum_harmonics", {"mains hum"}, 1),
-        ("heartbeat", {"regular spikes"}, 1),
-        ("zero_dropouts", {"dropouts"}, 1),
-        ("float_noise", {"offset"}, 1),
+        (saturating_envelope(), {"envelope", "clipping"}, None),
+        (raw_under_drift_and_hum(), {"low rate", "mains hum", "offset"}, None),
+        (ek.Recording(efforts((2, 3), gain=2), FS), set(), 1),
+        (ek.Recording(efforts((0, 0.8), (2, 2.8), (4, 4.8), (6, 6.8)), FS), set(), 4),
+        (ek.Recording(efforts((2, 3)) + tone(50, 14) + tone(100, 4) + tone(150, 5), FS), {"mains hum"}, 1),
+        (heartbeat(), {"regular spikes"}, 1),
+        (ek.Recording(np.where(TIME % 0.12 < 0.02, 0, efforts((2, 3))), FS), {"dropouts"}, 1),
+        (rounding_errors(), {"offset"}, 1),
     ],
 )
-def test_the_reported_cases(cases, name, kinds, count):
-    rec = ek.read(cases / f"{name}.csv")
-    assert set(ek.check_quality(rec)) == kinds
-    assert count is None or len(bursts(rec.emg)) == count
+def test_a_fault_is_named_alone_and_hides_no_burst(rec, faults, burst_count):
+    assert set(ek.check_quality(rec)) == faults
+    if burst_count is not None:
+        assert len(bursts(rec.emg)) == burst_count

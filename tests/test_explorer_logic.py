@@ -4,6 +4,7 @@ import html
 
 import numpy as np
 import pytest
+from scipy import signal
 
 import emgkit as ek
 
@@ -154,3 +155,35 @@ def test_odd_recordings_still_open(rec):
     smooth = ek.explore(rec.replace(emg=ek.envelope(rec.emg, rec.fs), envelope=None))
     assert smooth.feature == "MAV" and "already rectified" in smooth._status.value
     assert smooth._plots.boxes.source.data["name"] == ["RMS", "IEMG", "VAR", "MAV", "LOG", "MYOP"]
+
+
+def count_calls(monkeypatch, name):
+    """Gives a list that gets the arguments of each call to this function of scipy.signal."""
+    calls = []
+    function = getattr(signal, name)
+
+    def counted(*args, **kwargs):
+        calls.append(args)
+        return function(*args, **kwargs)
+
+    monkeypatch.setattr(signal, name, counted)
+    return calls
+
+
+@pytest.mark.parametrize("fs", [1000, 2000])
+@pytest.mark.parametrize("feature", [None, "ZC"])
+def test_opening_searches_for_hum_once_and_conditions_once_and_sliders_do_neither(monkeypatch, fs, feature):
+    rec = ek.simulate(period_s=4, cycles=3, fs=fs)
+    highpass = signal.butter(4, 20, "highpass", fs=fs, output="sos")
+    spectrograms = count_calls(monkeypatch, "spectrogram")
+    filterings = count_calls(monkeypatch, "sosfilt")
+
+    ui = ek.explore(rec, feature=feature)
+    ui.window_ms = 100
+    ui.threshold = 0.4
+    ui.cutoff_hz = 1
+    ui.feature = "MAV"
+
+    assert ui.estimate is not None
+    assert len(spectrograms) == 1
+    assert sum(np.array_equal(sos, highpass) for sos, _ in filterings) == 1

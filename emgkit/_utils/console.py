@@ -9,8 +9,9 @@ def print_safely(text: object, *, problem: bool = False) -> None:
 
     stream = sys.stderr if problem else sys.stdout
     encoding = getattr(stream, "encoding", None) or "utf-8"
-    shown = "".join(c if c.isprintable() or c == "\n" else "?" for c in str(text))
-    tqdm.write(shown.encode(encoding, "replace").decode(encoding), file=stream)
+    printable = "".join(char if char.isprintable() or char == "\n" else "?" for char in str(text))
+    encodable = printable.encode(encoding, "replace").decode(encoding)
+    tqdm.write(encodable, file=stream)
     stream.flush()
 
 

@@ -4,43 +4,63 @@ import contextlib
 import math
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
-_PROC, _CGROUP = Path("/proc/self"), Path("/sys/fs/cgroup")
-
-
-def _text(path: Path) -> str:
-    try:
-        return path.read_text("ascii", "replace")
-    except OSError:  # not Linux, or no such limit
-        return ""
-
-
-def _used(field: str) -> int:
-    found = re.search(rf"(?m)^{field}:\s*(\d+) kB", _text(_PROC / "status"))
-    return 1024 * int(found[1]) if found else 0
-
-
-def _shared_limits() -> Iterator[str]:
-    """Those of the control groups that hold this process, and the one that Binder and JupyterHub announce."""
-    yield os.environ.get("MEM_LIMIT", "")
-    for version, name in (("0:", "memory.max"), (r"\d+:memory", "memory.limit_in_bytes")):
-        if group := re.search(rf"(?m)^{version}:/(.*)$", _text(_PROC / "cgroup")):
-            root, inner = _CGROUP if name == "memory.max" else _CGROUP / "memory", Path(group[1])
-            yield from (_text(root / folder / name).strip() for folder in (inner, *inner.parents))
+_PROC = Path("/proc/self")
+_CGROUP = Path("/sys/fs/cgroup")
+_BYTES_PER_KB = 1024  # as Linux counts them
 
 
 def available_bytes() -> float:
     """In bytes, under the tightest limit that can be found; infinite if there is none."""
-    limits = [int(text) for text in _shared_limits() if text.isdigit() and int(text)]
+    in_use = _bytes_used("VmRSS")
+    available = [limit - in_use for limit in _machine_limits()]
+    available += _available_under_process_limits()
+    return max(min(available, default=math.inf), 0)
+
+
+def _machine_limits() -> list[int]:
+    """The limit that Binder and JupyterHub announce, those of the control groups, and the memory installed."""
+    texts = [os.environ.get("MEM_LIMIT", "")]
+    texts += _control_group_limits(r"0:", _CGROUP, "memory.max")  # version 2
+    texts += _control_group_limits(r"\d+:memory", _CGROUP / "memory", "memory.limit_in_bytes")  # version 1
+    limits = [int(text) for text in texts if text.isdigit() and int(text) > 0]
     with contextlib.suppress(AttributeError, ValueError, OSError):  # Windows has no sysconf
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    rooms = [limit - _used("VmRSS") for limit in limits]
-    with contextlib.suppress(ImportError):
-        import resource
+    return limits
 
-        for kind, field in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
-            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                rooms.append(limit - _used(field))
-    return max(min(rooms, default=math.inf), 0)
+
+def _control_group_limits(line_start: str, root: Path, file_name: str) -> list[str]:
+    """The limit of the group that holds this process, and of each group around that one."""
+    line = re.search(rf"(?m)^{line_start}:/(.*)$", _read_or_empty(_PROC / "cgroup"))
+    if not line:
+        return []
+    group = Path(line[1])
+    return [_read_or_empty(root / folder / file_name).strip() for folder in (group, *group.parents)]
+
+
+def _available_under_process_limits() -> list[int]:
+    """What is left under each limit that `ulimit` has set."""
+    try:
+        import resource
+    except ImportError:  # Windows
+        return []
+    available = []
+    for kind, field in ((resource.RLIMIT_AS, "VmSize"), (resource.RLIMIT_DATA, "VmData")):
+        limit, _ = resource.getrlimit(kind)
+        if limit != resource.RLIM_INFINITY:
+            available.append(limit - _bytes_used(field))
+    return available
+
+
+def _bytes_used(field: str) -> int:
+    """From a line of the process's status, such as "VmRSS:  1234 kB"."""
+    line = re.search(rf"(?m)^{field}:\s*(\d+) kB", _read_or_empty(_PROC / "status"))
+    return _BYTES_PER_KB * int(line[1]) if line else 0
+
+
+def _read_or_empty(path: Path) -> str:
+    try:
+        return path.read_text("ascii", "replace")
+    except OSError:  # not Linux, or no such limit
+        return ""

@@ -12,17 +12,19 @@ from tqdm.auto import tqdm
 from .console import in_notebook, on_terminal
 
 Progress = bool | Callable[[int, int], None]  # a bar, none, or a function of (done, total)
-T = TypeVar("T")
+Result = TypeVar("Result")
 
 
 @contextmanager
 def reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[int, int], object]]:
+    """Gives a function of (done, total), which moves the bar or calls the user's own function."""
     if callable(progress):
         yield progress
         return
+
+    shows_bar = progress and total > 1 and (in_notebook() or on_terminal())
     options = {"display": False} if in_notebook() else {}
-    progress = progress and (in_notebook() or on_terminal())
-    with tqdm(total=total, desc=label, leave=False, disable=not progress or total < 2, **options) as bar:
+    with tqdm(total=total, desc=label, leave=False, disable=not shows_bar, **options) as bar:
         if in_notebook() and not bar.disable:
             from IPython.display import display
 
@@ -31,13 +33,14 @@ def reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[i
 
 
 def run_jobs(
-    job: Callable[..., T], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str
-) -> list[T]:
+    job: Callable[..., Result], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str
+) -> list[Result]:
     """`job(*each)` for each of `arguments`, in order."""
-    results: list[T] = []
+    results: list[Result] = []
     with reporter(progress, len(arguments), label) as report:
         report(0, len(arguments))
-        for result in Parallel(return_as="generator")(delayed(job)(*each) for each in arguments):
+        calls = (delayed(job)(*each) for each in arguments)
+        for result in Parallel(return_as="generator")(calls):
             results.append(result)
             report(len(results), len(arguments))
     return results

@@ -16,7 +16,9 @@ from ..errors import EmgError
 
 PathLike = str | os.PathLike[str]
 MAX_UPLOAD_BYTES = 200_000_000  # what a 2 GB Binder machine can still parse
-_MAX_STORED_BYTES = 50_000_000
+_MAX_STORED_BYTES = 50_000_000  # far above any stored model, so a larger file is some other JSON
+_LOST_DATA_ERRORS = ("ENOSPC", "EIO", "EDQUOT")  # a full disk, a failing one, and a used-up quota
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs a cell that starts with one of these
 
 
 def refuse_existing(paths: Iterable[Path], fix: str = "pass overwrite=True") -> None:
@@ -30,22 +32,11 @@ def write_file(path: PathLike, data: str | bytes, *, overwrite: bool = False) ->
     path = Path(path).expanduser()
     draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
-        with draft.open("xb") as file:
-            file.write(data.encode(errors="replace") if isinstance(data, str) else data)
-            file.flush()
-            try:
-                os.fsync(file.fileno())
-            except OSError as error:  # some network and cloud drives refuse it, and write all the same
-                if error.errno in (errno.ENOSPC, errno.EIO, getattr(errno, "EDQUOT", None)) and error.errno:
-                    raise
+        _write_to_disk(draft, data.encode(errors="replace") if isinstance(data, str) else data)
         if overwrite:
             draft.replace(path)
         else:
-            try:
-                os.link(draft, path)  # fails if the name is taken, even by a racing writer
-            except OSError:  # taken, or a file system without links
-                refuse_existing([path])
-                draft.replace(path)
+            _move_unless_taken(draft, path)
     except OSError as error:
         raise EmgError(
             f"Cannot write {path}: {error.strerror}. Check the folder and its permissions."
@@ -56,17 +47,36 @@ def write_file(path: PathLike, data: str | bytes, *, overwrite: bool = False) ->
     return path
 
 
+def _write_to_disk(path: Path, data: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(data)
+        file.flush()
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:  # some network and cloud drives refuse it, and write all the same
+            if error.errno and errno.errorcode.get(error.errno) in _LOST_DATA_ERRORS:
+                raise
+
+
+def _move_unless_taken(draft: Path, path: Path) -> None:
+    try:
+        os.link(draft, path)  # fails if the name is taken, even by a racing writer
+    except OSError:  # taken, or a file system without links
+        refuse_existing([path])
+        draft.replace(path)
+
+
 def csv_text(table: pd.DataFrame) -> str:
     """CSV in which no text can be taken for a spreadsheet formula."""
-
-    def inert(value: Any) -> Any:
-        risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{value}" if risky else value
-
-    table = table.rename(columns=inert)
+    table = table.rename(columns=_escape_formula)
     for column in table.select_dtypes(exclude="number"):
-        table[column] = table[column].map(inert)
+        table[column] = table[column].map(_escape_formula)
     return table.to_csv(index=False, lineterminator="\r\n")
+
+
+def _escape_formula(value: Any) -> Any:
+    looks_like_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS)
+    return f"'{value}" if looks_like_formula else value
 
 
 def stored_text(kind: str, version: int, content: dict[str, Any], indent: int | None = None) -> str:
@@ -76,7 +86,7 @@ def stored_text(kind: str, version: int, content: dict[str, Any], indent: int | 
 def read_stored(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     """The content of a JSON file of this kind, from this format version or an earlier one."""
     path = Path(path).expanduser()
-    wrong = f"{path.name} is not an emgkit {kind} file"
+    not_ours = f"{path.name} is not an emgkit {kind} file"
     try:
         if path.stat().st_size > _MAX_STORED_BYTES:
             raise ValueError("it is far too large")
@@ -84,10 +94,10 @@ def read_stored(path: PathLike, kind: str, version: int) -> dict[str, Any]:
     except OSError as error:
         raise EmgError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     except (ValueError, RecursionError) as error:
-        raise EmgError(f"{wrong} ({error}). Choose a JSON file that emgkit saved.") from None
+        raise EmgError(f"{not_ours} ({error}). Choose a JSON file that emgkit saved.") from None
     if not isinstance(content, dict) or content.get("format") != f"emgkit-{kind}":
         raise EmgError(
-            f'{wrong}: it lacks "format": "emgkit-{kind}". Choose a file that emgkit saved as such.'
+            f'{not_ours}: it lacks "format": "emgkit-{kind}". Choose a file that emgkit saved as such.'
         )
     if content.get("version") not in range(1, version + 1):
         raise EmgError(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ..errors import EmgError
 
+# The micro sign and the Greek mu look alike, but are two characters.
 _MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "µv": 1.0, "μv": 1.0, "nv": 1e-3}
 
 
@@ -20,14 +21,15 @@ def common_scale(unit: str | None) -> float:
 
 
 def unit_family(unit: str | None) -> str:
-    """Units of one kind can be compared after `common_scale`."""
+    """Units of one family can be compared after `common_scale`."""
     return "volts" if microvolts(unit) else unit or "an unknown unit"
 
 
-def require_comparable(found: Iterable[str | None], purpose: str) -> None:
-    if len(kinds := sorted(set(map(unit_family, found)))) > 1:
+def require_comparable(units: Iterable[str | None], purpose: str) -> None:
+    families = sorted({unit_family(unit) for unit in units})
+    if len(families) > 1:
         raise EmgError(
-            f"{purpose} compares amplitudes, and these recordings are in {' and '.join(kinds)}. "
+            f"{purpose} compares amplitudes, and these recordings are in {' and '.join(families)}. "
             "Give each its unit, with unit= or rec.replace(unit=...)."
         )
 

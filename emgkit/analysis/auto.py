@@ -60,6 +60,10 @@ _MIN_MULTIPLE_OF_REST = 3  # likewise, where they are barely clear of the noise
 _CHANCE_SWING_AT_1_HZ = 4.5
 _MIN_CHANCE_SWING = 0.34
 _MOSTLY_HUM = 0.5  # of the power
+_NOISE_WARNING = (
+    "The EMG's amplitude hardly changes, so this trajectory is mostly noise, stretched over the "
+    "range of motion. Check the channel and the electrodes, or use a recording with movement."
+)
 
 
 class BandFilter(NamedTuple):
@@ -148,24 +152,28 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
         raise EmgError("Every millisecond of this signal holds a gap. Export it at the sensor's own rate.")
     working = fill_gaps(averaged)
     band_pass = _band_pass_at(fs, filters)
+    same_filters = band_pass.items() <= filters.items()
 
-    def split(notch_hz: float | None, harmonics: bool) -> list[Band]:
+    def split_into_bands(notch_hz: float | None, harmonics: bool) -> list[Band]:
         x = working
         if notch_hz is not None and notch_hz < fs / 2:
             x = remove_hum(x, fs, notch_hz, harmonics)
-        done_already = x is emg and band_pass.items() <= filters.items()
-        x = conditioned if done_already and conditioned is not None else condition(x, fs, **band_pass)
+        if x is emg and same_filters and conditioned is not None:
+            x = conditioned
+        else:
+            x = condition(x, fs, **band_pass)
         return [_measure_band(x, gaps, fs, each) for each in band_filters(fs, filters["lowpass_hz"])]
 
     hum = find_hum(working, fs) if filters["notch_hz"] is None else None
     warning = None
     if hum is None:
-        bands = split(filters["notch_hz"], filters["notch_harmonics"])
+        bands = split_into_bands(filters["notch_hz"], filters["notch_harmonics"])
     else:
-        bands = split(hum.mains_hz, hum.harmonics)
-        # The lowest band is not asked, since hum that swells or fades leaks through a notch.
+        bands = split_into_bands(hum.mains_hz, hum.harmonics)
+        # If the notch has left only noise, it may be the hum that rises and falls. The lowest band is not asked,
+        # since such hum leaks through a notch.
         if _only_noise(bands[1:]) and hum.share > _MOSTLY_HUM:
-            bands_with_hum = split(None, False)
+            bands_with_hum = split_into_bands(None, False)
             if bands_with_hum[0].swing > 1:
                 bands = bands_with_hum
                 warning = _hum_warning(hum.mains_hz)
@@ -176,10 +184,7 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
     if hum and not warning:
         reason += f" {hum.mains_hz} Hz hum is removed first."
     if _only_noise(bands):
-        warning = (
-            "The EMG's amplitude hardly changes, so this trajectory is mostly noise, stretched over the "
-            "range of motion. Check the channel and the electrodes, or use a recording with movement."
-        )
+        warning = _NOISE_WARNING
     return Blend(bands, weights, gaps if gaps.any() else None, factor, emg.size, reason, warning)
 
 

@@ -57,8 +57,8 @@ def find_levels(level: Array, ringing: Array, fs: float, deviations: float) -> B
 
     # On a log scale, weak and strong efforts lie closer to each other than to rest. The floor keeps out
     # the zeros to which an envelope swings after a strong burst.
-    floor = np.percentile(some_values, _FLOOR_PERCENTILE)
-    floor = max(floor, _MIN_FLOOR_SHARE_OF_RANGE * np.ptp(some_values), TINY)
+    low_value = np.percentile(some_values, _FLOOR_PERCENTILE)
+    floor = max(low_value, _MIN_FLOOR_SHARE_OF_RANGE * np.ptp(some_values), TINY)
     logs = np.log(np.maximum(some_values, floor))
     divide = max(float(np.exp(_otsu_threshold(logs))), some_values.min())
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -14,11 +15,12 @@ from .._utils.gaps import bridging_warning
 from ..features import FEATURES
 from ..recording import Recording, check_recording
 from .hum import Hum, find_hum
-from .sample_faults import Fault, RepeatedValues, offset_fault
+from .sample_faults import Fault, SampleValues
 from .signal_kind import signal_kind
 from .spikes import spikes_per_minute
 
 _MAX_PIECE_SAMPLES = 5_000_000  # a longer recording is checked piece by piece, to bound memory
+_PIECES_AT_ONCE = 2  # together they take less memory than conditioning such a recording does
 _EMG_TOP_HZ = 450  # the top of the EMG's band, as in Auto
 
 
@@ -65,9 +67,10 @@ def check_quality(rec: Recording) -> Quality:
         return quality
 
     quality.update(_kind_and_rate(rec))
-    for prefix, piece in _pieces(rec):
-        for fault, warning in _faults_in_piece(piece, rec):
-            quality.setdefault(fault, prefix + warning)
+    if rec.emg.size <= _MAX_PIECE_SAMPLES:
+        quality.update(_faults_in_piece(rec.emg, rec))
+    else:
+        quality.update(_faults_piece_by_piece(rec))
     return quality
 
 
@@ -101,16 +104,20 @@ def _kind_and_rate(rec: Recording) -> Iterator[Fault]:
         yield "raw or envelope", kind.warning
 
 
-def _pieces(rec: Recording) -> Iterator[tuple[str, Array]]:
-    """The samples in pieces, each with the words that say where it lies. Most recordings are one piece."""
-    if rec.emg.size <= _MAX_PIECE_SAMPLES:
-        yield "", rec.emg
-        return
+def _faults_piece_by_piece(rec: Recording) -> dict[str, str]:
+    """Each fault's first appearance in a long recording, with the piece in which it lies."""
+    pieces = np.array_split(rec.emg, math.ceil(rec.emg.size / _MAX_PIECE_SAMPLES))
+    with ThreadPoolExecutor(_PIECES_AT_ONCE) as threads:
+        faults_by_piece = list(threads.map(lambda piece: dict(_faults_in_piece(piece, rec)), pieces))
+
+    first_faults: dict[str, str] = {}
     start = 0
-    for piece in np.array_split(rec.emg, math.ceil(rec.emg.size / _MAX_PIECE_SAMPLES)):
+    for piece, faults in zip(pieces, faults_by_piece, strict=True):
         stop = start + piece.size
-        yield f"From {start / rec.fs:.0f} to {stop / rec.fs:.0f} s: ", piece
+        for fault, warning in faults.items():
+            first_faults.setdefault(fault, f"From {start / rec.fs:.0f} to {stop / rec.fs:.0f} s: {warning}")
         start = stop
+    return first_faults
 
 
 def _faults_in_piece(piece: Array, rec: Recording) -> Iterator[Fault]:
@@ -120,18 +127,16 @@ def _faults_in_piece(piece: Array, rec: Recording) -> Iterator[Fault]:
         return
 
     envelope = signal_kind(rec).envelope
-    repeats = RepeatedValues(piece, rec.fs, envelope)
+    values = SampleValues(piece, rec.fs, envelope)
     measured = piece
-    if repeats.filler_zero_count:  # they would pass for spikes
+    if values.filler_zero_count:  # they would pass for spikes
         measured = np.where(piece == 0, np.nan, piece)
 
     if hum := find_hum(measured, rec.fs):
         yield "mains hum", _hum_warning(hum)
     if not envelope:
         yield from _spikes(measured, rec.fs)
-    yield from repeats.faults()
-    if not envelope:
-        yield from offset_fault(piece, rec.unit)
+    yield from values.faults(rec.unit)
 
 
 def _hum_warning(hum: Hum) -> str:

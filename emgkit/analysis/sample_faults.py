@@ -46,8 +46,8 @@ _MAX_COARSE_STEPS = 3.01  # of the converter, with a margin for rounding
 _MIN_OFFSET = 0.5  # standard deviations
 
 
-class RepeatedValues:
-    """A signal's runs of one repeated value, sorted by their likely cause. The signal must not be flat.
+class SampleValues:
+    """A signal's distinct values and its runs of one repeated value, with their likely causes. It must not be flat.
 
     Attributes
     ----------
@@ -83,12 +83,13 @@ class RepeatedValues:
         self._on_rail, self.clipped_count = self._find_rails()
         self.flat = self._find_flat_runs()
 
-    def faults(self) -> Iterator[Fault]:
+    def faults(self, unit: str | None) -> Iterator[Fault]:
         dropouts = self._find_dropouts()
         yield from self._flat_stretches()
         yield from self._lost_samples(dropouts)
         yield from self._clipping()
         yield from self._repeated_samples(dropouts)
+        yield from self._offset(unit)
 
     # The causes
 
@@ -216,12 +217,10 @@ class RepeatedValues:
             )
             yield "repeated samples", warning
 
-
-def offset_fault(emg: Array, unit: str | None) -> Iterator[Fault]:
-    """For raw EMG, which should swing about zero."""
-    samples = without_gaps(emg)
-    mean = samples.mean()
-    if abs(mean) > _MIN_OFFSET * samples.std():
-        centre = f"{mean:.4g} {unit or ''}".rstrip()
-        fix = "The default conditioning removes that; keep it on."
-        yield "offset", f"The signal is centred on {centre}, not on zero. {fix}"
+    def _offset(self, unit: str | None) -> Iterator[Fault]:
+        mean = np.average(self._levels, weights=self._level_counts)
+        variance = np.average((self._levels - mean) ** 2, weights=self._level_counts)
+        if not self._envelope and abs(mean) > _MIN_OFFSET * np.sqrt(variance):
+            centre = f"{mean:.4g} {unit or ''}".rstrip()
+            fix = "The default conditioning removes that; keep it on."
+            yield "offset", f"The signal is centred on {centre}, not on zero. {fix}"
