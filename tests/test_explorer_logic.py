@@ -14,8 +14,8 @@ def test_each_count_feature_remembers_its_threshold(rec):
     slider = ui._controls.by_trait["threshold"]
     slider.value = 0.3
     ui.feature = "MYOP"
-    assert (ui.threshold, slider.value) == (0.5, 0.5) and ui._plots.signal._levels[0].visible
-    assert ui._plots.signal._levels[0].location == pytest.approx(
+    assert (ui.threshold, slider.value) == (0.5, 0.5) and ui._plots.signal._threshold_lines[0].visible
+    assert ui._plots.signal._threshold_lines[0].location == pytest.approx(
         0.5 * ek.condition(rec.emg, rec.fs).std(), rel=1e-4
     )
     ui.feature = "rms"
@@ -23,7 +23,7 @@ def test_each_count_feature_remembers_its_threshold(rec):
         ui.feature == "RMS"
         and ui.threshold is None
         and slider.disabled
-        and not ui._plots.signal._levels[0].visible
+        and not ui._plots.signal._threshold_lines[0].visible
     )
     ui.feature = "SSC"
     assert ui.threshold == 0.3 and not slider.disabled

@@ -91,14 +91,14 @@ def _info(path: Path, arguments: Arguments) -> None:
     part = io.load(path, **_given(arguments, _PARSING_OPTIONS))
     channels = io.channel_table(part).fillna({"unit": "unknown"})
     table = channels.to_string(index=False, na_rep="unknown")
-    print_safely("\n".join([f"{path}: {part.format}", *part.notes, table]))
+    print_safely("\n".join([f"{path}: {part.format}", *part.remarks, table]))
     if part.parts:
         print_safely(f"Its parts: {'; '.join(part.parts)}")
 
     channel_options = _given(arguments, _CHANNEL_OPTIONS)
     try:
         angle_part = io.load(arguments["angle_file"], want="angle") if "angle_file" in arguments else None
-        rec = io.to_recording(part, angle_source=angle_part, **channel_options)
+        rec = io.to_recording(part, angle_part=angle_part, **channel_options)
     except EmgError as error:
         if channel_options:
             raise

@@ -11,10 +11,10 @@ import pandas as pd
 
 from ..errors import EmgError
 from ..explorer import explore
-from ..models.tuning import AXES, table_row, tune
+from ..models.tuning import AXES, candidate_row, tune
 from ..plot.charts import Matrix, Points
 from ..plot.layout import side_by_side
-from ..plot.style import METRIC_LABELS, label, on_tap, tick
+from ..plot.style import METRIC_LABELS, on_tap, set_labels, tick_label
 from ..recording import Recording, as_recordings
 from ..settings import as_settings, step_ms_for
 from ..widgets.base import Dashboard
@@ -131,7 +131,7 @@ class TuningDashboard(Dashboard):
         title = f"Accuracy against delay ({self.result.origin})"
         tooltips = [_describe(candidate) for _, candidate in points.iterrows()]
         self._delay_plot.show(title, points["delay_ms"], points[metric], list(points["group"]), tooltips)
-        label(self._delay_plot.figure, y=METRIC_LABELS[metric])
+        set_labels(self._delay_plot.figure, y=METRIC_LABELS[metric])
         self._pin_table.value = _pins_html(self.pinned, self.result.origin)
 
     # Clicks
@@ -153,7 +153,7 @@ class TuningDashboard(Dashboard):
         self._show_status(f"The explorer below now shows {_describe(candidate)}.", kind="success")
 
     def _pin(self) -> None:
-        candidate = table_row(self._recs, as_settings(self.explorer.settings))
+        candidate = candidate_row(self._recs, as_settings(self.explorer.settings))
         pins = [*self.pinned.to_dict("records"), candidate]
         self.pinned = pd.DataFrame(pins).drop_duplicates(ignore_index=True)
         self._draw_pins()
@@ -164,7 +164,7 @@ class TuningDashboard(Dashboard):
 
 
 def _describe(candidate: pd.Series) -> str:
-    threshold = "" if pd.isna(candidate["threshold"]) else f", threshold {tick(candidate['threshold'])}"
+    threshold = "" if pd.isna(candidate["threshold"]) else f", threshold {tick_label(candidate['threshold'])}"
     return f"{candidate['feature']}, {candidate['window_ms']:g} ms{threshold}, {candidate['cutoff_hz']:g} Hz"
 
 

@@ -16,7 +16,7 @@ from ..recording import Recording
 from .simulator import interference_pattern
 
 # Motor units.
-UNIT_HZ = 2000.0  # the sampling rate of their trains
+UNIT_TRAINS_HZ = 2000.0  # the sampling rate of their trains
 _POTENTIAL_HALF_LENGTH = 40  # in samples
 _POTENTIAL_WIDTHS_S = (0.0012, 0.003)  # from its middle to a peak: the briefest and the longest
 _FIRST_PEAK_UV = 40
@@ -42,21 +42,21 @@ _AUDIO_PEAK = 26_000  # about 80% of what 16 bits hold
 
 def unit_trains(units: int, rate_hz: float, duration_s: float = 3.0) -> Array:
     """A row per motor unit, in uV. Later units are larger, as they are when a muscle recruits them."""
-    trains = np.zeros((units, round(duration_s * UNIT_HZ)))
+    trains = np.zeros((units, round(duration_s * UNIT_TRAINS_HZ)))
     for unit in range(units):
         rng = np.random.default_rng(unit)  # a unit keeps its shape while others come and go
         potential = _action_potential(_FIRST_PEAK_UV + _PEAK_STEP_UV * unit, rng)
         firings_s = _firing_times_s(rate_hz, duration_s, rng)
 
         impulses = np.zeros(trains.shape[1])
-        impulses[(firings_s * UNIT_HZ).astype(int)] = 1
+        impulses[(firings_s * UNIT_TRAINS_HZ).astype(int)] = 1
         trains[unit] = np.convolve(impulses, potential, "same")
     return trains
 
 
 def _action_potential(peak_uv: float, rng: np.random.Generator) -> Array:
     """A wave of two phases, the derivative of a Gaussian, with a random width and sign."""
-    time = np.arange(-_POTENTIAL_HALF_LENGTH, _POTENTIAL_HALF_LENGTH + 1) / UNIT_HZ
+    time = np.arange(-_POTENTIAL_HALF_LENGTH, _POTENTIAL_HALF_LENGTH + 1) / UNIT_TRAINS_HZ
     time_in_widths = time / rng.uniform(*_POTENTIAL_WIDTHS_S)
     sign = rng.choice([-1, 1])
     return sign * peak_uv * time_in_widths * np.exp((1 - time_in_widths**2) / 2)
@@ -87,7 +87,7 @@ def contractions(fatigue: float = 0.0) -> Recording:
     return Recording(emg, fs, unit="uV", name="made-up contractions", envelope=False, simulated=True)
 
 
-def faults(time: Array, rms: float) -> dict[str, Array]:
+def artefacts(time: Array, rms: float) -> dict[str, Array]:
     """What can be added to spoil a recording with this RMS."""
 
     def sine(hz: float, phase: float = 0) -> Array:

@@ -23,11 +23,8 @@ _FREQUENCY_DRIFT = 0.03  # likewise
 _DRIFT_TIME_CONSTANT_S = 0.5
 _FULLY_BENT_DEG = 150  # the top of the curls
 _MIN_LENGTH_EFFECT = 0.2  # so that no spectral_shift takes the frequencies to zero
-_SPECTRUM_FILTERS = (
-    (2, 30, "highpass"),
-    (1, 70, "lowpass"),
-    (1, 110, "lowpass"),
-)  # order, cutoff in Hz, kind
+# The order, cutoff in Hz and kind of each filter that shapes the spectrum.
+_SPECTRUM_FILTERS = ((2, 30, "highpass"), (1, 70, "lowpass"), (1, 110, "lowpass"))
 _TOP_ORDER = 4  # of the low-pass that ends the spectrum
 _TOP_HZ = 330
 _TOP_SHARE_OF_FS = 0.33  # lowers that cutoff at a low sampling rate, against aliasing

@@ -216,7 +216,7 @@ class Explorer(Dashboard):
             values["threshold"] = threshold_in_unit(settings.threshold, rec.unit) / cached.rms
         self._controls.show(values, limit_hz, cached.highest_useful_threshold(feature))
         level = cached.absolute_threshold(feature, settings.threshold) if feature.name == "MYOP" else None
-        self._plots.signal.threshold(level)
+        self._plots.signal.show_threshold(level)
 
         estimate, warnings = cached.estimate(settings)
         self._show_status(*warnings, *texts.remaining_faults(rec, self._faults, settings))
@@ -232,7 +232,7 @@ class Explorer(Dashboard):
         self._cached = None
         is_new = rec is not self._checked_recording
         if is_new:
-            self._plots.tracking.frame(rec)
+            self._plots.tracking.fit_time_axis(rec)
         self._plots.signal.show(rec, rec.emg, "Raw EMG")
         if is_new:
             self._faults = check_quality(rec) if self._checks_quality else {}
@@ -256,7 +256,7 @@ class Explorer(Dashboard):
 
     def _follow_zoom_and_selection(self) -> None:
         with self._guard():
-            self._plots.signal.zoomed()
+            self._plots.signal.follow_zoom()
             self._readout.value = self._plots.tracking.summary()
 
     def _draw_boxes_soon(self) -> None:
@@ -295,7 +295,7 @@ class Explorer(Dashboard):
 
     def _reset(self) -> None:
         self._last_thresholds.clear()
-        self._plots.tracking.frame(self.recording)
+        self._plots.tracking.fit_time_axis(self.recording)
         self._apply(vars(self._opening_settings))
 
     def _use_paper_settings(self) -> None:

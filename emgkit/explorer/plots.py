@@ -10,10 +10,9 @@ from .._utils.arrays import Array
 from ..analysis.cycles import cycle_bounds
 from ..analysis.scores import score_rows
 from ..models.cache import CachedRecording, Choice
-from ..plot.charts import Boxes
+from ..plot.charts import Boxes, Signal, Tracking
 from ..plot.layout import side_by_side
 from ..plot.style import METRIC_LABELS
-from ..plot.traces import Signal, Tracking
 from ..recording import Recording
 from ..settings import Settings
 
@@ -26,7 +25,7 @@ class Plots:
     def __init__(self) -> None:
         self.tracking = Tracking()
         self.tracking.scatter.update(sizing_mode="fixed", width=_SCATTER_WIDTH)
-        self.signal = Signal(self.tracking.time)
+        self.signal = Signal(self.tracking.time_range)
         self.boxes = Boxes("boxes", height=_BOXES_HEIGHT)
         bottom_row = side_by_side(self.tracking.scatter, self.boxes.figure)
         self.rows = [self.signal.figure, self.tracking.trajectory, bottom_row]

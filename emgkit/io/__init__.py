@@ -9,7 +9,7 @@ import pandas as pd
 from .._utils.saving import PathLike
 from ..errors import EmgError
 from ..recording import Recording
-from .choose import choose_part, plain_angle, plain_emg
+from .choose import choose_part, obvious_angle, obvious_emg
 from .convert import to_recording
 from .file_part import FilePart
 from .formats import load, load_all
@@ -20,7 +20,7 @@ from .ranking import likeliest
 __all__ = ["channels", "read", "read_cohort"]
 # The stages of `read`, which the upload page and the command line call one at a time.
 __all__ += ["FilePart", "channel_table", "choose_part", "load", "load_all", "to_recording"]
-__all__ += ["likeliest", "plain_angle", "plain_emg"]
+__all__ += ["likeliest", "obvious_angle", "obvious_emg"]
 
 
 def read(
@@ -111,7 +111,7 @@ def read(
     angle_part = None
     if angle_file is not None and angle is not False:
         angle_part = load(angle_file, want="angle", **text_options)
-    return to_recording(part, angle_source=angle_part, **channel_options)
+    return to_recording(part, angle_part=angle_part, **channel_options)
 
 
 def channels(

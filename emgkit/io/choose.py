@@ -7,7 +7,16 @@ import numpy as np
 
 from ..errors import EmgError
 from .file_part import MAX_LISTED, Channel, FilePart, Kind, PartError, listing
-from .names import VOLTAGE_UNITS, is_elbow, kind_of, of_the_leg, says_angle, says_emg, split_unit, words
+from .names import (
+    VOLTAGE_UNITS,
+    are_leg_muscles,
+    channel_kind,
+    is_elbow,
+    says_angle,
+    says_emg,
+    split_unit,
+    words,
+)
 from .ranking import likeliest
 
 _OTHER_JOINT = re.compile(
@@ -22,7 +31,7 @@ def choose_part(
     parts: list[FilePart], sheet: object, block: int | None, part: str | None, want: Kind
 ) -> FilePart:
     """The one part with this `sheet`, `block` and label (`part`). None leaves any of the three open."""
-    labels = [each.part for each in parts]
+    labels = [each.label for each in parts]
     contents = f"It has {listing(labels)}." if any(labels) else "It has no sheets or blocks."
 
     matches = [each for each in parts if _matches(each, sheet, block, part)]
@@ -34,7 +43,7 @@ def choose_part(
 
     if len({each.sheet for each in matches}) > 1:
         matches = _sheets_that_hold(want, matches)
-        matches[0].notes.append(
+        matches[0].remarks.append(
             f"The sheet {matches[0].sheet!r} was read, as the only one with such a recording."
         )
 
@@ -49,7 +58,7 @@ def _matches(part: FilePart, sheet: object, block: int | None, label: str | None
     sheet_name = (part.sheet or "").strip().casefold()
     is_that_sheet = sheet is None or str(sheet).strip().casefold() == sheet_name
     is_that_block = block in (None, part.block or 1)
-    return is_that_sheet and is_that_block and label in (None, part.part)
+    return is_that_sheet and is_that_block and label in (None, part.label)
 
 
 def _sheets_that_hold(kind: Kind, sheets: list[FilePart]) -> list[FilePart]:
@@ -70,7 +79,7 @@ def _row_count(part: FilePart) -> int:
 
 
 def _kinds_in(part: FilePart) -> set[Kind | None]:
-    return {kind_of(channel) for channel in part.channels}
+    return {channel_kind(channel) for channel in part.channels}
 
 
 def _may_hold(kind: Kind, part: FilePart) -> bool:
@@ -80,16 +89,16 @@ def _may_hold(kind: Kind, part: FilePart) -> bool:
 
 
 def _names_of_kind(kind: Kind | None, part: FilePart) -> list[str]:
-    return [channel.name for channel in part.channels if kind_of(channel) == kind]
+    return [channel.name for channel in part.channels if channel_kind(channel) == kind]
 
 
-def plain_emg(part: FilePart) -> str | None:
+def obvious_emg(part: FilePart) -> str | None:
     """The one channel that is called EMG or a muscle, or else the one channel that could be EMG."""
     names = _names_of_kind("emg", part) or _names_of_kind(None, part)
     return names[0] if len(names) == 1 else None
 
 
-def plain_angle(part: FilePart) -> str | None:
+def obvious_angle(part: FilePart) -> str | None:
     """The one channel that is an angle, or the one among several that is the elbow's."""
     names = [name for name in _names_of_kind("angle", part) if not _OTHER_JOINT.search(words(name))]
     if len(names) > 1:
@@ -97,7 +106,7 @@ def plain_angle(part: FilePart) -> str | None:
     return names[0] if len(names) == 1 else None
 
 
-def guessed(part: FilePart, channel: Channel, option: str) -> str | None:
+def guess_warning(part: FilePart, channel: Channel, option: str) -> str | None:
     """The warning for a channel that was chosen as the "emg" or the "angle"; None if its name settles the choice."""
     others = [other for other in part.channels if other is not channel]
     if option == "emg":
@@ -112,22 +121,22 @@ def guessed(part: FilePart, channel: Channel, option: str) -> str | None:
 
 
 def _reason_for_emg_guess(channel: Channel, others: list[Channel]) -> str | None:
-    if kind_of(channel) is None:
-        is_left_over = any(kind_of(other) == "other" for other in others)
+    if channel_kind(channel) is None:
+        is_left_over = any(channel_kind(other) == "other" for other in others)
         if is_left_over and channel.unit not in (*VOLTAGE_UNITS, "counts"):
             return "the only channel that is nothing else"
         return None
 
     only_names_muscle = not channel.kind and not says_emg(channel.name)
     if only_names_muscle and channel.unit in VOLTAGE_UNITS:
-        units_of_unknown = [other.unit for other in others if kind_of(other) is None]
+        units_of_unknown = [other.unit for other in others if channel_kind(other) is None]
         if channel.unit in units_of_unknown:
             return f"the only one of the channels in {channel.unit} that names a known muscle"
     return None
 
 
 def _reason_for_angle_guess(channel: Channel, others: list[Channel]) -> str | None:
-    if of_the_leg(other.name for other in others) and not is_elbow(channel.name):
+    if are_leg_muscles(other.name for other in others) and not is_elbow(channel.name):
         return "the only angle, though the muscles seem to be a leg's"
     if others and not says_angle(channel.name):
         return "the only channel in degrees or radians"

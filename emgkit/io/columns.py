@@ -54,7 +54,7 @@ def assemble(table: Table, layout: Layout) -> FilePart:
             channel = _channel(table, index, columns[index], clock, rows)
             if channel is not None:
                 channels.append(channel)
-    return FilePart(layout.format, channels, layout.notes)
+    return FilePart(layout.format, channels, layout.remarks)
 
 
 def _groups(columns: dict[int, Column]) -> list[_Group]:
@@ -130,7 +130,7 @@ def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows)
     """None for a column that is empty or holds comments. An EMG column is kept, so that its error can be given."""
     values = table.columns[index][rows]
     channel = Channel(column.name, values, clock.fs, _unit(column, values), column.kind, clock.start_s)
-    channel.warnings = list(table.doubts)
+    channel.warnings = list(table.warnings)
     channel.rate_warning = clock.warning
     is_emg = (column.kind or names.guess_kind(column.name)) == "emg"
 
@@ -161,7 +161,7 @@ def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows)
 
 def _unit(column: Column, values: Array) -> str | None:
     """The column's unit. Whole numbers from zero up, straight from a converter, are its counts."""
-    if not column.bare or column.unit is not None or names.guess_kind(column.name) == "angle":
+    if not column.may_be_counts or column.unit is not None or names.guess_kind(column.name) == "angle":
         return column.unit
     known = values[np.isfinite(values)]
     are_counts = known.size and known.min() >= 0 and (known == np.rint(known)).all()

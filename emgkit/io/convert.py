@@ -10,11 +10,11 @@ import numpy as np
 from .._utils.arrays import Array, as_samples
 from ..errors import EmgError, check_number, warn
 from ..recording import Recording
-from .choose import find_channel, guessed, plain_angle, plain_emg
+from .choose import find_channel, guess_warning, obvious_angle, obvious_emg
 from .clock import RATE_TOLERANCE
 from .file_part import Channel, FilePart
 from .lost_samples import GAP_PERIODS
-from .names import VOLTAGE_UNITS, kind_of, tidy_unit
+from .names import VOLTAGE_UNITS, channel_kind, tidy_unit
 
 _FULL_TURN_DEG = 360
 _MIN_COVERED_SHARE = 0.5  # of the EMG's duration. A warning is given if the angle is missing for most of it
@@ -30,28 +30,28 @@ def to_recording(
     fs: float | None = None,
     unit: str | None = None,
     angle_unit: str | None = None,
-    angle_source: FilePart | None = None,
+    angle_part: FilePart | None = None,
     angle_fs: float | None = None,
     envelope: bool | None = None,
 ) -> Recording:
-    """The options are those of `read`, but for `angle_source`, which is the parsed `angle_file`."""
+    """The options are those of `read`, but for `angle_part`, which is the parsed `angle_file`."""
     _check_options(envelope, unit, angle_unit)
     warnings: list[str] = []
 
-    emg_channel = find_channel(part, plain_emg(part) if emg is None else emg, "emg")
+    emg_channel = find_channel(part, obvious_emg(part) if emg is None else emg, "emg")
     warnings += _channel_warnings(part, emg_channel, "emg", was_named=emg is not None)
     fs = _sampling_rate(part, emg_channel, fs, "fs", warnings)
     unit = _emg_unit(part, emg_channel, tidy_unit(unit), warnings)
 
     degrees = None
-    angle_channel = _find_angle(part, angle_source, angle, emg_channel)
+    angle_channel = _find_angle(part, angle_part, angle, emg_channel)
     if angle_channel is emg_channel:
         raise EmgError(f"{part.name}: {emg_channel.name!r} cannot be both the EMG and the angle. Name each.")
     if angle_channel is not None:
-        angle_part = angle_source or part
+        angle_part = angle_part or part
         warnings += _channel_warnings(angle_part, angle_channel, "angle", was_named=angle is not None)
 
-        implied_fs = _implied_angle_rate(emg_channel, fs, angle_channel, same_file=angle_source is None)
+        implied_fs = _implied_angle_rate(emg_channel, fs, angle_channel, same_file=angle_part is None)
         if angle_fs is None and implied_fs is not None:
             angle_fs = implied_fs
         else:
@@ -80,7 +80,7 @@ def _check_options(envelope: object, unit: object, angle_unit: object) -> None:
 def _channel_warnings(part: FilePart, channel: Channel, option: str, *, was_named: bool) -> list[str]:
     """What the reader found doubtful in a channel, and whether choosing it was a guess."""
     warnings = [f"{part.name}: {warning}" for warning in channel.warnings]
-    guess = None if was_named else guessed(part, channel, option)
+    guess = None if was_named else guess_warning(part, channel, option)
     if guess:
         warnings.append(guess)
     return warnings
@@ -122,13 +122,13 @@ def _find_angle(
         return find_channel(angle_part or part, name, "angle")
 
     if angle_part is None:
-        name = plain_angle(part)
+        name = obvious_angle(part)
         return None if name in (None, emg.name) else find_channel(part, name, "angle")
 
     channels = angle_part.channels
-    if len(channels) == 1 and kind_of(channels[0]) != "emg":
+    if len(channels) == 1 and channel_kind(channels[0]) != "emg":
         return find_channel(angle_part, channels[0].name, "angle")
-    return find_channel(angle_part, plain_angle(angle_part), "angle")
+    return find_channel(angle_part, obvious_angle(angle_part), "angle")
 
 
 def _implied_angle_rate(emg: Channel, fs: float, angle: Channel, *, same_file: bool) -> float | None:

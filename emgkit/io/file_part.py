@@ -40,14 +40,14 @@ class FilePart:
 
     format: str
     channels: list[Channel]
-    notes: list[str] = field(default_factory=list)  # how it was read. They are shown beside the format
+    remarks: list[str] = field(default_factory=list)  # how it was read. They are shown beside the format
     name: str = ""  # the file's
     parts: list[str] = field(default_factory=list)  # the labels of all the file's parts, if it has several
     sheet: str | None = None
     block: int | None = None
 
     @property
-    def part(self) -> str:
+    def label(self) -> str:
         """This part's label, such as "Trial 1, block 2"."""
         if not self.block:
             return self.sheet or ""

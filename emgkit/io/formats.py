@@ -11,7 +11,7 @@ from ..errors import EmgError, check_integer
 from .binary import acq, arrays, c3d, edf, matlab, wav, wfdb
 from .binary.workbook import is_workbook, sheet_texts
 from .choose import choose_part
-from .devices import sources_in
+from .devices import parts_in
 from .file_part import Channel, FilePart, Kind, NoTableError
 from .opening import EXPORT_ADVICE, as_path, check_file, explaining_errors, first_bytes
 from .text import tables_in, tables_in_file
@@ -97,7 +97,7 @@ def load_all(path: PathLike, *, decimal: str | None = None, encoding: str | None
 
     for part in parts:
         part.name = path.name
-        part.parts = [each.part for each in parts] if len(parts) > 1 else []
+        part.parts = [each.label for each in parts] if len(parts) > 1 else []
         _make_names_unique(part.channels)
         for channel in part.channels:
             channel.values.flags.writeable = False  # so that a Recording can share them
@@ -126,7 +126,7 @@ def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[FilePa
     for signatures, message in _REFUSED.items():
         if head.startswith(signatures):
             raise EmgError(message)
-    return sources_in(tables_in_file(path, decimal, encoding))
+    return parts_in(tables_in_file(path, decimal, encoding))
 
 
 def _parse_workbook(path: Path, decimal: str | None) -> list[FilePart]:
@@ -134,7 +134,7 @@ def _parse_workbook(path: Path, decimal: str | None) -> list[FilePart]:
     no_table_errors = []
     for sheet, text in sheet_texts(path).items():
         try:
-            sheet_parts = sources_in(tables_in(text, decimal))
+            sheet_parts = parts_in(tables_in(text, decimal))
         except NoTableError as error:
             no_table_errors.append(error)
             continue

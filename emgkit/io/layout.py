@@ -24,7 +24,7 @@ class Column:
         What the device says that it is. None leaves that to the name and the unit.
     role : {"signal", "time", "counter"}
         Only a signal becomes a channel. The others say when its samples were taken.
-    bare : bool
+    may_be_counts : bool
         Whether it may come straight from a converter, so that whole numbers from zero up are counts.
     """
 
@@ -33,7 +33,7 @@ class Column:
     fs: float | None = None
     kind: Kind | None = None
     role: Literal["signal", "time", "counter"] = "signal"
-    bare: bool = False
+    may_be_counts: bool = False
 
 
 @dataclass
@@ -48,7 +48,7 @@ class Layout:
         By index in the table. Any other column is left out.
     fs : float or None
         The sampling rate that the header states, in Hz.
-    notes : list of str
+    remarks : list of str
         Sentences for the user on what was guessed.
     one_trial : bool
         Whether the file's tables are one trial at several rates, and not several trials.
@@ -57,7 +57,7 @@ class Layout:
     format: str
     columns: dict[int, Column]
     fs: float | None = None
-    notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
     one_trial: bool = False
 
 

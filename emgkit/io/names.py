@@ -97,7 +97,7 @@ def words(name: str) -> str:
     return " ".join(_WORD.findall(spaced.lower()))
 
 
-def repaired(text: str) -> str:
+def repair_encoding(text: str) -> str:
     """Text that a library decoded wrongly: bytes kept as surrogates, or UTF-8 taken for Latin-1."""
     try:
         data = text.encode("latin-1", "surrogateescape")
@@ -111,7 +111,7 @@ def repaired(text: str) -> str:
 
 def tidy_unit(text: object) -> str | None:
     """The usual spelling of a known unit, any other as written, and None for no unit."""
-    written = repaired(str(text or ""))
+    written = repair_encoding(str(text or ""))
     written = unicodedata.normalize("NFKC", written).strip("()[] \0")
     if written.lower() in _NO_UNIT:
         return None
@@ -185,7 +185,7 @@ def says_angle(name: str) -> bool:
     return bool(_ANGLE.search(words(name)) or _JOINT.search(words(name)))
 
 
-def of_the_leg(names: Iterable[str]) -> bool:
+def are_leg_muscles(names: Iterable[str]) -> bool:
     """Whether these channels' names show a recording of the leg, and none of the arm."""
     texts = {words(name) for name in names}
     leg_muscles = {text for text in texts if _LEG_MUSCLE.search(text)}
@@ -213,11 +213,11 @@ def guess_kind(name: str, unit: str | None = None) -> Kind | None:
     return None
 
 
-def kind_of(channel: Channel) -> Kind | None:
+def channel_kind(channel: Channel) -> Kind | None:
     """The kind of signal that the device says this is, or else that its name and unit show."""
     return channel.kind or guess_kind(channel.name, channel.unit)
 
 
-def is_telling(name: str) -> bool:
+def is_known_title(name: str) -> bool:
     """Whether this names the time, EMG or an angle, as a recording's column does and other text seldom does."""
     return is_time(name) or guess_kind(name) in ("emg", "angle")

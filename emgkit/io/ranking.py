@@ -6,7 +6,7 @@ import numpy as np
 
 from .._utils.arrays import Array
 from .file_part import Channel, FilePart
-from .names import is_elbow, kind_of, of_the_leg, words
+from .names import are_leg_muscles, channel_kind, is_elbow, words
 
 # These are rules of thumb, and only the order of a list depends on them.
 _EXCERPTS = 150  # spread over the channel, so that a long one takes no longer
@@ -27,15 +27,15 @@ def likeliest(part: FilePart, want: str = "emg") -> list[Channel]:
 
 def _rank_as_angle(channel: Channel) -> tuple[bool, int, bool]:
     """Usable channels come first, then the kind counts, then whether it is the elbow's."""
-    kind_rank = {"angle": 0, None: 1, "other": 2, "emg": 2}[kind_of(channel)]
+    kind_rank = {"angle": 0, None: 1, "other": 2, "emg": 2}[channel_kind(channel)]
     return bool(channel.error), kind_rank, not is_elbow(channel.name)
 
 
 def _rank_as_emg(channel: Channel) -> tuple[bool, int, bool, int]:
     """Usable channels come first, then the kind counts, then whether it is the biceps, and then the values."""
-    kind = kind_of(channel)
+    kind = channel_kind(channel)
     kind_rank = {"emg": 0, None: 1, "other": 2, "angle": 3}[kind]
-    is_arm_biceps = "bic" in words(channel.name) and not of_the_leg([channel.name])
+    is_arm_biceps = "bic" in words(channel.name) and not are_leg_muscles([channel.name])
 
     top_grade = 1 if kind else _GRADES  # where the kind is known, it matters only whether the values change
     grade = min(math.ceil(_GRADES * _emg_likeness(channel.values)), top_grade)

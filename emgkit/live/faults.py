@@ -32,13 +32,13 @@ def find_faults(rec: Recording, *, may_rest_at_zero: bool = False) -> dict[str, 
             faults["loose lead"] = f"The signal stands still. {_CHECK_THE_LEADS}"
         return faults
 
-    samples = SampleValues(rec.emg, rec.fs, bool(rec.envelope))
-    sticks_or_swings = samples.flat.any() or samples.clipped_count > _LOOSE_LEAD_SHARE * known.size
+    values = SampleValues(rec.emg, rec.fs, bool(rec.envelope))
+    sticks_or_swings = values.flat.any() or values.clipped_count > _LOOSE_LEAD_SHARE * known.size
     if sticks_or_swings and not rec.envelope:
         faults["loose lead"] = (
             f"The signal sticks at one level, or swings from limit to limit. {_CHECK_THE_LEADS}"
         )
-    elif samples.clipped_count:
+    elif values.clipped_count:
         faults["clipping"] = "The peaks reach the amplifier's limit. Lower the gain."
 
     hum = find_hum(rec.emg, rec.fs)

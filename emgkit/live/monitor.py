@@ -11,7 +11,7 @@ from .._utils.arrays import Array
 from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError
 from ..models.angle_model import AngleModel
-from ..models.angle_model.stream import FAMILIAR, Stream
+from ..models.angle_model.stream import MIN_FAMILIARITY, Stream
 from ..recording import Recording
 from ..settings import Settings
 from .buffers import RecordingBuffer, RingBuffer
@@ -254,7 +254,7 @@ class Monitor:
 
         self.messages.pop("model", None)
         stream = None if self._model_angles is None else self._model_angles.estimator
-        if self.use_model and isinstance(stream, Stream) and stream.familiarity < FAMILIAR:
+        if self.use_model and isinstance(stream, Stream) and stream.familiarity < MIN_FAMILIARITY:
             self.messages["model"] = (
                 "The signal is unlike the one that the model learned from. Calibrate again."
             )

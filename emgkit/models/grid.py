@@ -16,7 +16,7 @@ from ..features import look_up_all
 from ..recording import Recording
 from ..settings import Settings, as_settings, check_threshold, cutoff_limit_hz, step_ms_for
 from .cache import CachedRecording, Choice
-from .validation import groups
+from .validation import positions_by_key
 
 TUNING_METRICS = ("rmse", "pcc")
 
@@ -82,7 +82,7 @@ def score_grid(rec: Recording, grid: Grid) -> Array:
         cached.absolute_threshold(feature, threshold)
 
     scores = np.full((len(grid.timings), len(grid.choices), len(TUNING_METRICS)), np.nan)
-    for positions in groups(timing.window_ms for timing in grid.timings).values():
+    for positions in positions_by_key(timing.window_ms for timing in grid.timings).values():
         first = grid.timings[positions[0]]
         try:
             measured = rec.angle[cached.window_ends(first)]

@@ -233,7 +233,7 @@ def tune(
     return Tuning(options, optimistic, held_out, metric, by, origin, table, _fold_table(results))
 
 
-def table_row(recs: list[Recording], settings: Settings) -> dict[str, Any]:
+def candidate_row(recs: list[Recording], settings: Settings) -> dict[str, Any]:
     """A row like those of `Tuning.table`, for settings that need not be on the grid."""
     scores = []
     for rec in recs:

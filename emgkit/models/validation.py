@@ -113,7 +113,7 @@ def cross_validate(
     rows = []
     estimates = []
     for label, fold_estimates in zip(labels, results, strict=True):
-        rows += [label | row for row in score_rows(fold_estimates)]
+        rows += [label | row for row in score_table_rows(fold_estimates)]
         estimates += fold_estimates
     return Validation(pd.DataFrame(rows), estimates)
 
@@ -134,7 +134,7 @@ def fit_and_predict(model: Any, train: Sequence[Recording], test: Sequence[Recor
         return [fitted.predict(rec) for rec in test]
 
 
-def score_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
+def score_table_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
     """A table's row for each estimate: its recording's labels, and its scores."""
     rows = []
     for est in estimates:
@@ -154,7 +154,7 @@ def folds(recs: Sequence[Recording], by: str) -> list[Fold]:
         return _leave_one_out(range(len(recs)), subjects)
 
     found = []
-    for subject, positions in groups(subjects).items():
+    for subject, positions in positions_by_key(subjects).items():
         if len(positions) < 2:
             who = "there is" if subject is None else f"subject {subject!r} has"
             raise EmgError(f"Holding out a trial needs a second trial, and {who} only one. Use by='time'.")
@@ -181,7 +181,7 @@ def split_in_time(rec: Recording, gap_s: float) -> tuple[Recording, Recording]:
     return rec.crop(0, cut_s), rec.crop(cut_s + gap_s)
 
 
-def groups(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
+def positions_by_key(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
     """The positions of each key, in order of first appearance."""
     positions: dict[Hashable, list[int]] = {}
     for position, key in enumerate(keys):
@@ -208,7 +208,7 @@ def _splits(recs: list[Recording], by: str) -> list[Split]:
     splits = []
     if by == "time":
         parts = [split_in_time(rec, _GAP_S) for rec in recs]
-        for positions in groups(rec.subject for rec in recs).values():
+        for positions in positions_by_key(rec.subject for rec in recs).values():
             earlier = [parts[position][0] for position in positions]
             later = [parts[position][1] for position in positions]
             splits.append((earlier, later))

@@ -15,7 +15,7 @@ from ..estimate import Estimate
 from ..recording import Recording, check_recording
 from .charts import Lines, Tracking, outline
 from .display import Plot, title_with_origin
-from .style import ANGLE_LABEL, ESTIMATE, LEFT_MARGIN, label, upper_first
+from .style import ANGLE_LABEL, ESTIMATE, LEFT_MARGIN, set_labels, upper_first
 
 _OUTLINE_BINS = 1500  # about twice the explorer's, since a zoom here brings no more detail
 _MAX_POINTS_WITH_DOTS = 20  # found by trial
@@ -177,7 +177,7 @@ def recording(rec: Recording) -> Plot:
     below = angle_plot._figures[0]
     above.update(height=160, x_range=below.x_range)  # the two zoom together
     below.update(height=170)
-    label(above, x="")
+    set_labels(above, x="")
     return emg_plot / angle_plot
 
 
@@ -292,7 +292,7 @@ def regression(est: Estimate) -> Plot:
     """
     tracking = Tracking(scatter_height=260)
     tracking.show(est)
-    label(tracking.scatter, title_with_origin(upper_first(est.method), est.recording.origin))
+    set_labels(tracking.scatter, title_with_origin(upper_first(est.method), est.recording.origin))
     return Plot(tracking.scatter)
 
 

@@ -82,7 +82,7 @@ def report_html(est: Estimate) -> str:
 def _figures(est: Estimate) -> list[Any]:
     tracking = Tracking(height=300, scatter_height=380, has_kernel=False)
     tracking.show(est)
-    signal = Signal(tracking.time, height=170, bins=_OUTLINE_BINS)
+    signal = Signal(tracking.time_range, height=170, bins=_OUTLINE_BINS)
     signal.show(est.recording, est.recording.emg, "Raw EMG")
 
     figures = [signal.figure, tracking.trajectory]

@@ -73,7 +73,7 @@ def escape_math(text: object) -> str:
     return str(text).replace("$$", "$\u200b$\u200b").replace("\\", "\\\u200b")
 
 
-def tick(value: Any) -> str:
+def tick_label(value: Any) -> str:
     """A value as the text of a tick. A float has no trailing zeros."""
     return f"{value:g}" if isinstance(value, float) else escape_math(value)
 
@@ -83,7 +83,7 @@ def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def label(fig: Any, title: str | None = None, *, x: str | None = None, y: str | None = None) -> None:
+def set_labels(fig: Any, title: str | None = None, *, x: str | None = None, y: str | None = None) -> None:
     """Set a figure's title and the labels of its axes. Those that are None stay as they are."""
     if title is not None:
         fig.title.text = escape_math(title)
@@ -95,7 +95,7 @@ def label(fig: Any, title: str | None = None, *, x: str | None = None, y: str | 
 # A figure and its parts
 
 
-def canvas(
+def new_figure(
     x_label: str, y_label: str, height: int, tools: str = "pan,box_zoom,reset,save", **options: Any
 ) -> Any:
     """An empty figure that fills the width. It is transparent, so that it suits a light theme and a dark one."""
@@ -116,7 +116,7 @@ def canvas(
         if isinstance(axis.formatter, BasicTickFormatter):
             axis.formatter.power_limit_low = -5  # 0.002 reads better than 2.000e-3
 
-    label(fig, x=x_label, y=y_label)
+    set_labels(fig, x=x_label, y=y_label)
     return fig
 
 
@@ -149,7 +149,7 @@ def add_levels(fig: Any, legend: Any, levels: Mapping[str, float] | None) -> Non
     legend.update(items=items, visible=True)
 
 
-def hover(fig: Any, renderer: Any, tooltips: dict[str, str], **options: Any) -> None:
+def add_tooltips(fig: Any, renderer: Any, tooltips: dict[str, str], **options: Any) -> None:
     """Show `tooltips` while the pointer is over `renderer`. The `options` are those of Bokeh's HoverTool."""
     if "limit" not in HoverTool.properties():  # an older Bokeh lists every point under the pointer
         options.pop("limit", None)
@@ -179,7 +179,7 @@ def on_tap(fig: Any, renderer: Any, action: Callable[[int], None]) -> None:
 # The data and the ranges of the axes
 
 
-def source(name: str, *columns: str) -> Any:
+def empty_data_source(name: str, *columns: str) -> Any:
     """An empty data source. Browser tests and benchmarks find it by its name."""
     return ColumnDataSource({column: [] for column in columns}, name=name)
 
@@ -189,7 +189,7 @@ def set_rows(data_source: Any, rows: Sequence[Mapping[str, Any]]) -> None:
     data_source.data = {column: [row[column] for row in rows] for column in data_source.data}
 
 
-def limits(*arrays: Array | None) -> tuple[float, float]:
+def padded_limits(*arrays: Array | None) -> tuple[float, float]:
     """The start and the end of an axis that shows all these values, with some padding."""
     values = np.concatenate([array for array in arrays if array is not None])
     lowest = np.fmin.reduce(values)
@@ -200,6 +200,6 @@ def limits(*arrays: Array | None) -> tuple[float, float]:
     return float(lowest - padding), float(highest + padding)
 
 
-def span(axis_range: Any, start: float, end: float) -> None:
+def set_range(axis_range: Any, start: float, end: float) -> None:
     """Set a range, and make it the one that the reset tool returns to."""
     axis_range.update(start=start, end=end, reset_start=start, reset_end=end)

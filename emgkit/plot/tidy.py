@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..errors import EmgError
 from ..estimate import Estimate
-from .style import ANGLE_LABEL, METRIC_LABELS, tick
+from .style import ANGLE_LABEL, METRIC_LABELS, tick_label
 
 Tables = dict[Any, pd.DataFrame]  # by name, or by position where the user gave no names
 
@@ -61,7 +61,7 @@ def row_labels(table: pd.DataFrame, columns: str | Sequence[str]) -> list[str]:
     by_column = []
     for column in _as_list(columns):
         value_format = _VALUE_FORMATS.get(column, "{}")
-        by_column.append([value_format.format(tick(value)) for value in table[column]])
+        by_column.append([value_format.format(tick_label(value)) for value in table[column]])
     labels = [", ".join(row) for row in zip(*by_column, strict=True)]
 
     # A scheme with a name of its own needs no word before it.
@@ -107,9 +107,9 @@ def _as_tables(given: Any) -> Tables:
 def _as_table(given: Any) -> pd.DataFrame:
     """A DataFrame, a study's result or a list of estimates, as a DataFrame."""
     if isinstance(given, list) and given and all(isinstance(each, Estimate) for each in given):
-        from ..models.validation import score_rows  # only now, since other plots need no models
+        from ..models.validation import score_table_rows  # only now, since other plots need no models
 
-        return pd.DataFrame(score_rows(given))
+        return pd.DataFrame(score_table_rows(given))
     table = given if isinstance(given, pd.DataFrame) else getattr(given, "table", None)
     if not isinstance(table, pd.DataFrame):
         raise EmgError(

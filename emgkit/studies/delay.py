@@ -18,13 +18,19 @@ from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError, check_choice
 from ..estimate import Estimate
 from ..models.network import TimeDelayNet
-from ..models.validation import TRAINING_SHARE, fit_and_predict, groups, score_rows, split_in_time
+from ..models.validation import (
+    TRAINING_SHARE,
+    fit_and_predict,
+    positions_by_key,
+    score_table_rows,
+    split_in_time,
+)
 from ..recording import Recording, as_recordings, origin_of, require_field
 from .result import Result
 
 # The models, as the table names them: the paper's, and our two baselines.
 NETWORK = "network"
-DIRECT = "training-free"
+TRAINING_FREE = "training-free"
 MEAN = "the mean angle"
 
 _SCHEMES = ("I", "pooled", "II", "shuffled")  # I and II are the paper's
@@ -97,7 +103,7 @@ def time_delay(
     for run, (estimates_by_model, curve) in zip(runs, outcomes, strict=True):
         for model, model_estimates in estimates_by_model.items():
             labels = {"scheme": run.scheme, "motion": run.motion, "model": model}
-            rows += [labels | scores for scores in score_rows(model_estimates)]
+            rows += [labels | scores for scores in score_table_rows(model_estimates)]
             estimates += model_estimates
             curves += [curve] * len(model_estimates)
     return NetworkStudy(pd.DataFrame(rows), estimates, curves, skipped=skipped)
@@ -121,7 +127,7 @@ def _plan_runs(
     skipped = {}
     for scheme in schemes:
         check_choice("scheme", scheme, _SCHEMES)
-        for motion, positions in groups(rec.motion or "any" for rec in recs).items():
+        for motion, positions in positions_by_key(rec.motion or "any" for rec in recs).items():
             motion_recs = [recs[position] for position in positions]
             try:
                 splits = _splits(scheme, motion_recs, gap_s)
@@ -138,7 +144,7 @@ def _plan_runs(
 
 def _splits(scheme: str, recs: list[Recording], gap_s: float) -> list[Split]:
     by_subject = []
-    for positions in groups(rec.subject for rec in recs).values():
+    for positions in positions_by_key(rec.subject for rec in recs).values():
         by_subject.append([recs[position] for position in positions])
 
     if scheme == "I":
@@ -184,7 +190,7 @@ def _train_and_test(net: TimeDelayNet, run: _Run) -> tuple[dict[str, list[Estima
     direct_feature = "MAV" if any(is_envelope(rec) for rec in run.train) else "SSC"
     estimates_by_model = {
         NETWORK: [net.predict(rec) for rec in run.test],
-        DIRECT: fit_and_predict({"feature": direct_feature}, run.train, run.test),
+        TRAINING_FREE: fit_and_predict({"feature": direct_feature}, run.train, run.test),
         MEAN: fit_and_predict("mean", run.train, run.test),
     }
     return estimates_by_model, net.training_curve
@@ -244,7 +250,7 @@ class NetworkStudy(Result):
         >>> study.summary().columns.tolist()
         ['mean', 'sd', 'median', 'min', 'max']
         """
-        check_choice("model", model, (NETWORK, DIRECT, MEAN))
+        check_choice("model", model, (NETWORK, TRAINING_FREE, MEAN))
         rows = self.table[self.table["model"] == model]
         row_per_score = rows.melt(id_vars=["scheme", "motion"], value_vars=_METRICS, var_name="metric")
         scores = row_per_score.groupby(["scheme", "motion", "metric"])["value"]

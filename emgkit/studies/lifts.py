@@ -22,14 +22,13 @@ from . import classifiers
 from .result import Result
 
 # From the paper.
-FIVE = ("MAV", "RMS", "STD", "ZC", "VAR")  # the features of its Table I
+STUDY_4_FEATURES = ("MAV", "RMS", "STD", "ZC", "VAR")  # the features of its Table I
 _KEPT_FEATURES = ("MAV", "RMS", "STD")  # it drops the other two, for their scale
 _ANGLES_DEG = (60.0, 90.0, 120.0)
 _BUTTERWORTH_ORDER = 5
 
-_PASSING_S = (
-    0.5  # ours: how much of a full curl, around the moment that it passes an angle, stands for a lift
-)
+# Ours: how much of a full curl, around the moment that it passes an angle, stands for a lift.
+_PASSING_S = 0.5
 _MIN_LIFT_SAMPLES = 3  # a shorter lift is left out
 
 
@@ -78,7 +77,7 @@ def separate_angles(
     rows = []
     for rec in recs:
         # 1. Condition the EMG: a notch, the offset's removal, and a Butterworth filter.
-        stages = chain(in_common_unit(rec), notch_hz, highpass_hz, lowpass_hz)
+        stages = conditioning_stages(in_common_unit(rec), notch_hz, highpass_hz, lowpass_hz)
 
         # 2. Cut out each lift.
         for angle_deg, lift in _lifts(rec, stages["Butterworth"]):
@@ -87,10 +86,12 @@ def separate_angles(
             rows.append(labels | _five_features(lift))
 
     # 4. The paper then judges the clusters by eye. The result's methods measure them.
-    return _study_of(pd.DataFrame(rows, columns=["data", "recording", "subject", "angle_deg", *FIVE]))
+    return _study_of(
+        pd.DataFrame(rows, columns=["data", "recording", "subject", "angle_deg", *STUDY_4_FEATURES])
+    )
 
 
-def chain(
+def conditioning_stages(
     rec: Recording, notch_hz: float | None, highpass_hz: float | None, lowpass_hz: float | None
 ) -> dict[str, Array]:
     """The signal after each of the paper's stages. An envelope keeps its level, and is not high-passed."""
@@ -134,15 +135,15 @@ def _five_features(lift: Array) -> dict[str, float]:
     if samples.size < _MIN_LIFT_SAMPLES:
         return {}
 
-    without_thresholds = [(FEATURES[name], 0.0) for name in FIVE]
+    without_thresholds = [(FEATURES[name], 0.0) for name in STUDY_4_FEATURES]
     values = compute_features(samples, without_thresholds, samples.size, samples.size)
-    features = dict(zip(FIVE, values[:, 0], strict=True))
+    features = dict(zip(STUDY_4_FEATURES, values[:, 0], strict=True))
     features["MAV"] = np.abs(samples - samples.mean()).mean()  # the paper's MAV removes the mean first
     return features
 
 
 def _check_given_table(table: pd.DataFrame) -> pd.DataFrame:
-    missing = [name for name in ("data", "subject", "angle_deg", *FIVE) if name not in table]
+    missing = [name for name in ("data", "subject", "angle_deg", *STUDY_4_FEATURES) if name not in table]
     if missing:
         raise EmgError(f"The table lacks {', '.join(missing)}. Follow ek.datasets.published('lifts').")
     return table.astype({"angle_deg": float})
@@ -150,7 +151,7 @@ def _check_given_table(table: pd.DataFrame) -> pd.DataFrame:
 
 def _study_of(table: pd.DataFrame) -> LiftStudy:
     """The result, for the lifts that have every feature."""
-    table = table.dropna(subset=list(FIVE)).reset_index(drop=True)
+    table = table.dropna(subset=list(STUDY_4_FEATURES)).reset_index(drop=True)
     if table["angle_deg"].nunique() < 2:
         raise EmgError(
             "separate_angles needs lifts to at least two angles: recordings with different target_deg, "
@@ -194,7 +195,7 @@ class LiftStudy(Result):
         >>> study.separation()["fisher"].idxmax()
         'STD'
         """
-        values = self.table[list(FIVE)]
+        values = self.table[list(STUDY_4_FEATURES)]
         angle_deg = self.table["angle_deg"]
         if len(values) <= angle_deg.nunique():
             raise EmgError("Measuring the separation needs a second lift to one of the angles.")
@@ -207,7 +208,7 @@ class LiftStudy(Result):
         # Standardised first only because the distances of values near 1e-6 drown in rounding.
         z_scores = (values - values.mean()) / values.std().replace(0, 1)
         classes = angle_deg.map(repr)
-        silhouette = [silhouette_score(z_scores[[name]], classes) for name in FIVE]
+        silhouette = [silhouette_score(z_scores[[name]], classes) for name in STUDY_4_FEATURES]
         return self._labelled(pd.DataFrame({"fisher": fisher, "silhouette": silhouette}), "separation")
 
     def classify(
@@ -241,9 +242,9 @@ class LiftStudy(Result):
             features = [features]
         names = list(dict.fromkeys(features))
         if not names:
-            check_choice("feature", None, FIVE)  # raises the error that lists them
+            check_choice("feature", None, STUDY_4_FEATURES)  # raises the error that lists them
         for name in names:
-            check_choice("feature", name, FIVE)
+            check_choice("feature", name, STUDY_4_FEATURES)
         if "classification" in self.skipped:
             raise EmgError(self.skipped["classification"])
 

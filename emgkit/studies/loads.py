@@ -20,7 +20,7 @@ from ..analysis.checks import warn_of_assumptions
 from ..errors import EmgError, check_choice, check_integer
 from ..features import FeatureInfo, look_up_all
 from ..models.cache import CachedRecording
-from ..models.validation import Fold, folds, groups, trial_folds
+from ..models.validation import Fold, folds, positions_by_key, trial_folds
 from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
 from ..settings import Settings
 from .checks import warn_of_unsuited_features
@@ -156,10 +156,10 @@ def _folds(recs: list[Recording], condition: str) -> list[Fold]:
 
     if condition == "known load":
         require_field(recs, "load_kg", "The known-load condition")
-        grouped = groups((rec.subject, rec.load_kg) for rec in recs)
+        grouped = positions_by_key((rec.subject, rec.load_kg) for rec in recs)
         one_group = "one subject at one load"
     else:
-        grouped = groups(rec.subject for rec in recs)
+        grouped = positions_by_key(rec.subject for rec in recs)
         one_group = "one subject"
 
     found = []

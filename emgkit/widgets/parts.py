@@ -31,7 +31,7 @@ def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown
     return w.Dropdown(description=label, options=options, value=value)
 
 
-def refill(control: w.Dropdown, options: Iterable[Any]) -> None:
+def set_options(control: w.Dropdown, options: Iterable[Any]) -> None:
     """Change a dropdown's options. It stays at its position in the list, if the list is still that long."""
     options = tuple(options)
     index = control.index or 0
@@ -50,8 +50,10 @@ def recording_dropdown(recs: list[Recording]) -> w.Dropdown:
     return dropdown("Recording", options)
 
 
-def slider(label: str, value: float, low: float, high: float, step: float = 1, *, live: bool = True) -> Any:
-    """A slider, of integers if all its numbers are. Unless `live`, its value changes only when a drag ends."""
+def slider(
+    label: str, value: float, low: float, high: float, step: float = 1, *, continuous: bool = True
+) -> Any:
+    """A slider, of integers if all its numbers are. Unless `continuous`, its value changes only when a drag ends."""
     all_integers = all(isinstance(number, int) for number in (value, low, high, step))
     slider_class = w.IntSlider if all_integers else w.FloatSlider
     return slider_class(
@@ -61,7 +63,7 @@ def slider(label: str, value: float, low: float, high: float, step: float = 1, *
         step=step,
         description=label,
         readout_format=".0f" if step >= 1 else ".2f",
-        continuous_update=live,
+        continuous_update=continuous,
     )
 
 

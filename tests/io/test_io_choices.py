@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import emgkit as ek
-from emgkit.io import load, plain_angle, plain_emg
+from emgkit.io import load, obvious_angle, obvious_emg
 from emgkit.io.file_part import MAX_BYTES
 
 
@@ -33,7 +33,7 @@ def table(tmp_path, header):
 def test_a_channel_is_chosen_only_when_plain(tmp_path, header, emg, angle):
     part = load(table(tmp_path, header))
     assert len(part.channels) == header.count(",") + 1
-    assert (plain_emg(part), plain_angle(part)) == (emg, angle)
+    assert (obvious_emg(part), obvious_angle(part)) == (emg, angle)
 
 
 def test_names_are_unique_and_matched_loosely(tmp_path):

@@ -214,7 +214,7 @@ def test_layout(save, name):
     assert rec.fs == pytest.approx(fs, rel=2e-5)
     assert rec.unit == unit
     np.testing.assert_allclose(rec.emg, values)
-    shown = repr([part.notes, [vars(channel) for channel in part.channels]])
+    shown = repr([part.remarks, [vars(channel) for channel in part.channels]])
     assert not any(secret in shown for secret in ("Zyx", "Wvut", "1987"))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import emgkit as ek
-from emgkit.io import load, plain_emg
+from emgkit.io import load, obvious_emg
 
 pytestmark = pytest.mark.lowest
 
@@ -48,7 +48,7 @@ def test_refusals(device_files, name, cause):
     [("biopac_acq/r42_test.acq", "EMG (30 - 500 Hz)"), ("labchart/multi_channel_comments.txt", "EMG")],
 )
 def test_the_emg_is_found_among_other_signals(device_files, name, emg):
-    assert plain_emg(load(device_files / name)) == emg
+    assert obvious_emg(load(device_files / name)) == emg
 
 
 def test_shimmer_rate_allows_for_its_lost_samples(device_files):

@@ -10,7 +10,7 @@ import pandas as pd
 import emgkit as ek
 
 from ..._utils.arrays import Array
-from ...models.tuning import table_row
+from ...models.tuning import candidate_row
 from ...settings import Settings, as_settings
 from ..answers import RIGHT, Exercise, FunctionExercise, Results
 from .common import FIVE_SAMPLES, TEN_SAMPLES, low_pass
@@ -29,7 +29,7 @@ def _quick_and_close_hint(answer: Any) -> str | None:
     options = _options_in(answer)
     try:
         practice = ek.simulate(period_s=6, seed=1)  # the notebook's recording
-        row = table_row([practice], as_settings(options))
+        row = candidate_row([practice], as_settings(options))
     except ek.EmgError as error:
         return f"These settings cannot be used: {error}"
 

@@ -13,7 +13,7 @@ from ...analysis.spectra import spectral_features
 from ...datasets import lesson_signals
 from ...models.cache import CachedRecording
 from ...plot.charts import Lines, outline
-from ...plot.style import ESTIMATE, LEFT_MARGIN, label, source
+from ...plot.style import ESTIMATE, LEFT_MARGIN, empty_data_source, set_labels
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import slider
@@ -40,7 +40,7 @@ class ActivityLesson(Lesson):
 
     def _make_plots(self) -> list[Any]:
         self._envelope_plot = Lines("envelope", "", "EMG", height=270, min_border_left=LEFT_MARGIN)
-        self._bursts = source("bursts", "onset_s", "offset_s")
+        self._bursts = empty_data_source("bursts", "onset_s", "offset_s")
         self._envelope_plot.figure.vstrip(
             "onset_s", "offset_s", color=ESTIMATE, fill_alpha=0.08, line_alpha=0.5, source=self._bursts
         )
@@ -76,7 +76,7 @@ class ActivityLesson(Lesson):
         curves["threshold"] = ([0, rec.duration_s], [threshold, threshold])
 
         self._envelope_plot.show(f"Bursts in {recording_title(rec)}", curves)
-        label(self._envelope_plot.figure, y=f"Rectified EMG ({rec.unit})")
+        set_labels(self._envelope_plot.figure, y=f"Rectified EMG ({rec.unit})")
         self._bursts.data = {name: bursts[name].to_numpy() for name in bursts}
         return bursts
 

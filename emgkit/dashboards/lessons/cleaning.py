@@ -11,7 +11,7 @@ from ...datasets import lesson_signals
 from ...filters import condition, conditioning_gain
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
-from ...plot.style import label
+from ...plot.style import set_labels
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import checkbox, slider
@@ -29,7 +29,7 @@ class CleaningLesson(Lesson):
         self._made_up_excerpt = lesson_signals.contractions().crop(start_s=0.5, stop_s=3.5)
         self._given_excerpt = rec.replace(emg=self._most_active_excerpt(), angle=None)
 
-        fault_names = list(lesson_signals.faults(np.empty(0), 1))
+        fault_names = list(lesson_signals.artefacts(np.empty(0), 1))
         self._faults = {name: checkbox(name, True) for name in fault_names}
         self._cutoff = slider("High-pass (Hz)", 2, low=1, high=100)
         self._order = slider("Order", 4, low=1, high=8)
@@ -49,7 +49,7 @@ class CleaningLesson(Lesson):
     def _draw(self) -> None:
         rec = self._given_excerpt if self._use_given.value else self._made_up_excerpt
         rms = rec.emg.std()
-        faults = lesson_signals.faults(rec.time, rms)
+        faults = lesson_signals.artefacts(rec.time, rms)
         added = [faults[name] for name, box in self._faults.items() if box.value]
         faulty = rec.emg + sum(added)
 
@@ -66,7 +66,7 @@ class CleaningLesson(Lesson):
         if added:
             title += ", with made-up faults"
         self._signal_plot.show(title, {"raw": (rec.time, faulty), "cleaned": (rec.time, cleaned)})
-        label(self._signal_plot.figure, y=f"EMG ({rec.unit})")
+        set_labels(self._signal_plot.figure, y=f"EMG ({rec.unit})")
         self._draw_responses(rec.fs, filters)
 
         power_kept = filtered_emg.var() / rec.emg.var()

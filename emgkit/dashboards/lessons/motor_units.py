@@ -13,7 +13,7 @@ from ...analysis.spectra import spectrum
 from ...datasets import lesson_signals
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
-from ...plot.style import label
+from ...plot.style import set_labels
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider
@@ -32,8 +32,8 @@ _RESOLUTION_HZ = 5
 class MotorUnitLesson(Lesson):
     def __init__(self, rec: Recording) -> None:
         super().__init__(rec, *self._make_plots())
-        self._unit_count = slider("Motor units", 3, low=1, high=80, live=False)
-        self._firing_rate = slider("Firing rate (Hz)", 12, low=6, high=35, live=False)
+        self._unit_count = slider("Motor units", 3, low=1, high=80, continuous=False)
+        self._firing_rate = slider("Firing rate (Hz)", 12, low=6, high=35, continuous=False)
         strides = [(f"1 sample in {stride}", stride) for stride in _STRIDES]
         self._stride = dropdown("Keep", [("every sample", 1), *strides])
         self._audio = w.Audio(
@@ -56,7 +56,7 @@ class MotorUnitLesson(Lesson):
         if self._use_given.value:
             rec = self._given.rec.replace(emg=self._most_active_excerpt(), angle=None)
         else:
-            rec = Recording(trains.sum(axis=0), lesson_signals.UNIT_HZ, unit="uV", simulated=True)
+            rec = Recording(trains.sum(axis=0), lesson_signals.UNIT_TRAINS_HZ, unit="uV", simulated=True)
 
         self._draw_sampling(rec)
         self._draw_units(trains)
@@ -77,7 +77,7 @@ class MotorUnitLesson(Lesson):
 
         unit = rec.unit or "unit?"
         self._sum_plot.show(f"What the electrodes see ({rec.origin})", traces)
-        label(self._sum_plot.figure, y=f"EMG ({unit})")
+        set_labels(self._sum_plot.figure, y=f"EMG ({unit})")
         shown = {name: power.loc[:_MAX_SHOWN_HZ] for name, power in spectra.items()}
         curves = {name: (power.index, power) for name, power in shown.items()}
         self._spectra_plot.show(f"Spectrum ({rec.origin})", curves)
@@ -93,8 +93,8 @@ class MotorUnitLesson(Lesson):
 
     def _draw_units(self, trains: Array) -> None:
         """The first few motor units, one above the other. They are hidden for the given recording."""
-        end = round(_SHOWN_S * lesson_signals.UNIT_HZ)
-        time_ms = np.arange(end) * 1000 / lesson_signals.UNIT_HZ
+        end = round(_SHOWN_S * lesson_signals.UNIT_TRAINS_HZ)
+        time_ms = np.arange(end) * 1000 / lesson_signals.UNIT_TRAINS_HZ
         curves = {}
         for number, train in enumerate(trains[:_SHOWN_UNITS], start=1):
             curves[f"unit {number}"] = (time_ms, number + train[:end] / _UNIT_SPACING_UV)

@@ -14,7 +14,16 @@ from ...datasets import lesson_signals
 from ...features import FEATURES, Feature
 from ...models.cache import CachedRecording
 from ...plot.charts.signal import Signal, time_figure
-from ...plot.style import ESTIMATE, FLEXION, MUTED, hover, label, limits, source, span
+from ...plot.style import (
+    ESTIMATE,
+    FLEXION,
+    MUTED,
+    add_tooltips,
+    empty_data_source,
+    padded_limits,
+    set_labels,
+    set_range,
+)
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider, threshold_slider
@@ -58,15 +67,15 @@ class WindowLesson(Lesson):
         return self._overview.figure
 
     def _make_close_up(self) -> Any:
-        self._samples = source("samples", "time", "emg")
-        self._levels = source("levels", "emg")
-        self._counted_steps = source("steps", "time", "emg", "to_time", "to_emg")
-        self._counted_samples = source("counted", "time", "emg")
+        self._samples = empty_data_source("samples", "time", "emg")
+        self._levels = empty_data_source("levels", "emg")
+        self._counted_steps = empty_data_source("steps", "time", "emg", "to_time", "to_emg")
+        self._counted_samples = empty_data_source("counted", "time", "emg")
 
         fig = time_figure("Time (s)", "EMG", height=320, tools="", time_range=self._window)
         fig.line("time", "emg", color=MUTED, source=self._samples)
         dots = fig.scatter("time", "emg", color=MUTED, size=4, source=self._samples)
-        hover(fig, dots, {"EMG": "@emg"})
+        add_tooltips(fig, dots, {"EMG": "@emg"})
         fig.hspan("emg", color=MUTED, line_dash="dashed", source=self._levels)
         fig.segment(
             "time", "emg", "to_time", "to_emg", color=ESTIMATE, line_width=3, source=self._counted_steps
@@ -78,10 +87,10 @@ class WindowLesson(Lesson):
     def _switch_signal(self) -> None:
         self._excerpt = self._given_excerpt if self._use_given.value else self._made_up_excerpt
         rec = self._excerpt.rec
-        span(self._overview.figure.x_range, 0, rec.duration_s)
+        set_range(self._overview.figure.x_range, 0, rec.duration_s)
         self._overview.show(rec, self._excerpt.conditioned, "Drag the green window along the EMG")
-        span(self._close_up.y_range, *limits(self._excerpt.conditioned))
-        label(self._close_up, y=f"EMG ({rec.unit})")
+        set_range(self._close_up.y_range, *padded_limits(self._excerpt.conditioned))
+        set_labels(self._close_up, y=f"EMG ({rec.unit})")
         self._window.update(start=_OPENING_POSITION * rec.duration_s, bounds=(0, rec.duration_s))
         self._resize_window()
 
@@ -105,7 +114,7 @@ class WindowLesson(Lesson):
 
         self._draw_close_up(time, emg, counted, counts_steps)
         what = "steps" if counts_steps else "samples"
-        label(self._close_up, f"The {what} that {feature.name} counts ({rec.origin})")
+        set_labels(self._close_up, f"The {what} that {feature.name} counts ({rec.origin})")
         if feature.name == "MYOP":  # the share of the samples that lie beyond the threshold
             self._levels.data = {"emg": [-threshold, threshold]}
             value = f"{counted.size} / {emg.size} = {counted.size / emg.size:.2f}"

@@ -9,9 +9,9 @@ from ...features import FEATURES
 from ...plot.charts import Lines
 from ...plot.style import METRIC_LABELS
 from ...recording import Recording, as_recordings
-from ...studies.delay import DIRECT, MEAN, NETWORK
+from ...studies.delay import MEAN, NETWORK, TRAINING_FREE
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import control_row, dropdown, recording_dropdown, refill, slider, threshold_slider
+from ...widgets.parts import control_row, dropdown, recording_dropdown, set_options, slider, threshold_slider
 from .tracking import TOP_ROW_HEIGHT_PX, TrackingDashboard
 
 _SCHEMES = [("I: later data", "I"), ("II: unseen subjects", "II"), ("shuffled (leaks)", "shuffled")]
@@ -33,7 +33,7 @@ class NetworkDashboard(TrackingDashboard):
         self._delays = slider("Delays", 5, low=0, high=60)
         self._hidden = slider("Hidden units", 10, low=1, high=60)
         self._test_recording = dropdown("Show", [])
-        self._model = dropdown("by", [NETWORK, DIRECT, MEAN])
+        self._model = dropdown("by", [NETWORK, TRAINING_FREE, MEAN])
 
         self._on_change(self._draw, self._test_recording, self._model, self._metric, now=False)
         self._boxes.on_click(lambda name: self._model.set_trait("value", name))
@@ -64,7 +64,7 @@ class NetworkDashboard(TrackingDashboard):
         table = self.result.table
         network_rows = table.index[table["model"] == NETWORK]
         test_recs = [self.result.estimates[row].recording for row in network_rows]
-        refill(self._test_recording, recording_dropdown(test_recs).options)
+        set_options(self._test_recording, recording_dropdown(test_recs).options)
         self._draw()
 
     def _draw(self) -> None:

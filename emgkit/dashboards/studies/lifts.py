@@ -13,7 +13,7 @@ from ...plot.charts import Lines
 from ...plot.layout import side_by_side
 from ...recording import Recording, as_recordings, recording_title
 from ...studies.classifiers import accuracy
-from ...studies.lifts import FIVE, chain
+from ...studies.lifts import STUDY_4_FEATURES, conditioning_stages
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import checkbox, control_row, dropdown, slider
 from .plane import FeaturePlane
@@ -37,12 +37,12 @@ class LiftDashboard(StudyDashboard):
     def _make_controls(self) -> None:
         given = f"these recordings ({self._recs[0].origin})"
         self._use_given = dropdown("Data", [("the paper's Table I (published)", False), (given, True)])
-        self._x_feature = dropdown("x", FIVE, "MAV")
-        self._y_feature = dropdown("y", FIVE, "STD")
+        self._x_feature = dropdown("x", STUDY_4_FEATURES, "MAV")
+        self._y_feature = dropdown("y", STUDY_4_FEATURES, "STD")
         self._standardise = checkbox("Standardise", True)
         self._notch = dropdown("Notch", [("off", None), ("50 Hz", 50), ("60 Hz", 60)], 60)
         self._filter = dropdown("Butterworth", [("high-pass", "highpass_hz"), ("low-pass", "lowpass_hz")])
-        self._cutoff = slider("Cutoff (Hz)", 10, low=2, high=120, live=False)
+        self._cutoff = slider("Cutoff (Hz)", 10, low=2, high=120, continuous=False)
 
         self._on_change(self._draw, self._x_feature, self._y_feature, self._standardise, now=False)
         self._on_change(self._run_study, self._use_given, self._notch, self._filter, self._cutoff)
@@ -68,7 +68,7 @@ class LiftDashboard(StudyDashboard):
     def _draw_spectra(self, filters: dict[str, Any]) -> None:
         """The first recording's spectrum after each filter, without the bins at 0 Hz and at fs / 2."""
         rec = self._recs[0]
-        stages = chain(rec, **filters)
+        stages = conditioning_stages(rec, **filters)
         spectra = {}
         for name in ("raw", "notch", "Butterworth"):
             spectra[name] = spectrum(stages[name], rec.fs).iloc[1:-1]

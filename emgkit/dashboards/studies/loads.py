@@ -18,7 +18,7 @@ from ...recording import Recording, as_recordings
 from ...studies.classifiers import CLASSIFIERS, predict
 from ...studies.loads import CONDITIONS
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import control_row, dropdown, refill, slider
+from ...widgets.parts import control_row, dropdown, set_options, slider
 from .plane import FeaturePlane
 
 _ACCURACY_LABELS = {"per_window": "per window", "per_trial": "by vote", "trial_means": "by trial means"}
@@ -77,7 +77,7 @@ class LoadDashboard(StudyDashboard):
         )
         self._readout.value = _accuracy_html(self.result.summary(trial_means=True).iloc[0])
         folds = self.result.predictions.groupby("fold")
-        refill(self._fold, [(_fold_label(fold, windows), fold) for fold, windows in folds])
+        set_options(self._fold, [(_fold_label(fold, windows), fold) for fold, windows in folds])
         self._draw()
         self._draw_transfer()
 

@@ -12,7 +12,7 @@ from bokeh.models import BoxSelectTool, LinearColorMapper, Range1d
 from ..._utils.arrays import Array
 from ...features import look_up
 from ...plot.charts import Matrix, Points
-from ...plot.style import colours, label, source, span
+from ...plot.style import colours, empty_data_source, set_labels, set_range
 from ...studies.classifiers import confusion
 
 Classify = Callable[[Array], Array]  # from a row of (x, y) for each point, to each point's angle
@@ -37,7 +37,7 @@ class FeaturePlane:
         self.confusion_figure = self._confusion.figure
 
         columns = ("image", "x", "y", "dw", "dh")
-        self._regions = source("regions", *columns)
+        self._regions = empty_data_source("regions", *columns)
         self._palette = LinearColorMapper(palette=["#888888"])
         self.figure.image(
             *columns, color_mapper=self._palette, alpha=0.2, level="image", source=self._regions
@@ -71,7 +71,7 @@ class FeaturePlane:
         classes = [f"{angle:g}°" for angle in rows["angle_deg"]]
         tooltips = [f"taken for {angle:g}°" for angle in rows["predicted"]]
         self._points.show(f"{title} ({origin})", rows[x], rows[y], classes, tooltips)
-        label(self.figure, x=_axis_label(x, unit), y=_axis_label(y, unit))
+        set_labels(self.figure, x=_axis_label(x, unit), y=_axis_label(y, unit))
         _fit_range(self.figure.x_range, rows[x])
         _fit_range(self.figure.y_range, rows[y])
         if classify is not None:
@@ -122,7 +122,7 @@ class FeaturePlane:
 
 def _fit_range(axis_range: Any, values: pd.Series) -> None:
     margin = _MARGIN_SHARE * np.ptp(values) or _MARGIN_WITHOUT_RANGE
-    span(axis_range, values.min() - margin, values.max() + margin)
+    set_range(axis_range, values.min() - margin, values.max() + margin)
 
 
 def _axis_label(feature: str, emg_unit: str | None) -> str:

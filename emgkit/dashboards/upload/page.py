@@ -18,10 +18,10 @@ from ...analysis.quality import check_quality
 from ...angle import opening_settings
 from ...errors import warn
 from ...explorer import Explorer, explore
-from ...io.choose import guessed
+from ...io.choose import guess_warning
 from ...io.file_part import Channel, PartError, listing
 from ...plot.charts import Signal
-from ...plot.style import span
+from ...plot.style import set_range
 from ...recording import Recording, as_recordings, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import control_row
@@ -47,7 +47,7 @@ class UploadDashboard(Dashboard):
     def __init__(self, examples: list[Recording], path_box: bool) -> None:
         self._preview = Signal(Range1d(), height=150, x_label="Sample")
         super().__init__("Upload and explorer", self._preview.figure)
-        self._view.after_input = self._preview.zoomed
+        self._view.after_input = self._preview.follow_zoom
         self._examples = examples
         self.recording: Recording | None = None
         self.explorer = explore(examples) if examples else None
@@ -116,7 +116,7 @@ class UploadDashboard(Dashboard):
         self._file = path
         try:
             self._parts = io.load_all(path)
-            self._pickers.part_cards.offer([(part.part, io.likeliest(part)[0]) for part in self._parts])
+            self._pickers.part_cards.offer([(part.label, io.likeliest(part)[0]) for part in self._parts])
         finally:
             self._lay_out()
         self._choose_part(None)
@@ -175,9 +175,9 @@ class UploadDashboard(Dashboard):
             return
 
         self._part = part
-        self._pickers.offer_parts(names, chosen=part.part)
+        self._pickers.offer_parts(names, chosen=part.label)
         self._lay_out()
-        about = " ".join([f"{part.format}.", *part.notes])
+        about = " ".join([f"{part.format}.", *part.remarks])
         self._readout.value = f"<b>{html.escape(part.name)}</b>: {html.escape(about)}"
         self._pickers.offer_channels(part)
         self._apply_pickers()
@@ -214,7 +214,7 @@ class UploadDashboard(Dashboard):
     def _read(self, part: io.FilePart) -> Recording:
         """Make the recording, and show the line of Python that gives the same."""
         options = self._pickers.read_options()
-        rec = io.to_recording(part, angle_source=self._angle_part, **options)
+        rec = io.to_recording(part, angle_part=self._angle_part, **options)
         if self._angle_part is None:
             _warn_of_guesses(part, options)
 
@@ -229,7 +229,7 @@ class UploadDashboard(Dashboard):
     def _draw_preview(self, channel: Channel) -> None:
         # The plot takes only its labels and its rate from the recording, so one sample will do.
         labels = Recording(channel.values[:1], fs=1, unit=channel.unit, name=channel.name)
-        span(self._preview.figure.x_range, 0, channel.values.size)
+        set_range(self._preview.figure.x_range, 0, channel.values.size)
         self._preview.show(labels, channel.values, "Preview")
 
     # 4. Check its quality, and explore it
@@ -254,11 +254,11 @@ def _channel_named(part: io.FilePart, name: str | None) -> Channel | None:
 
 def _warn_of_guesses(part: io.FilePart, options: dict[str, Any]) -> None:
     """The pickers open on the choices of `read`. Where one was a guess, and still stands, warn as `read` does."""
-    default_names = {"emg": io.plain_emg(part), "angle": io.plain_angle(part)}
+    default_names = {"emg": io.obvious_emg(part), "angle": io.obvious_angle(part)}
     for option, name in default_names.items():
         channel = _channel_named(part, name)
         if channel is not None and options[option] == name:
-            warning = guessed(part, channel, option)
+            warning = guess_warning(part, channel, option)
             if warning:
                 warn(warning)
 

@@ -48,8 +48,8 @@ class Pickers:
         """List the part's channels, with the choices that `read` would make, and reset the other pickers."""
         self.emg_cards.offer([(channel.name, channel) for channel in io.likeliest(part)])
         names = [channel.name for channel in part.channels]
-        emg = io.plain_emg(part)
-        angle = io.plain_angle(part)
+        emg = io.obvious_emg(part)
+        angle = io.obvious_angle(part)
         with self._refill():
             self.rate.value = ""
             _set_options(self.emg, _with_none("choose one", names), emg)
@@ -61,7 +61,7 @@ class Pickers:
     def offer_angles(self, part: io.FilePart) -> None:
         """List the channels of a second file, which holds the angle."""
         names = [channel.name for channel in part.channels]
-        angle = names[0] if len(names) == 1 else io.plain_angle(part)
+        angle = names[0] if len(names) == 1 else io.obvious_angle(part)
         with self._refill():
             _set_options(self.angle, _with_none("none", names), angle)
 

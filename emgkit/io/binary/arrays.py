@@ -57,16 +57,16 @@ def read_archive(path: Path) -> list[FilePart]:
     with failures_as_damage("NumPy"):
         variables, pickled_names = _archive_variables(path)
 
-    notes = []
+    remarks = []
     if pickled_names:
-        notes.append(
+        remarks.append(
             f"It holds pickled objects, which can run code, so {listing(pickled_names)} went unread."
         )
     channels = channels_in(variables)
     if not channels:
-        cause = notes[0] if notes else "It holds no vector or matrix of real numbers."
+        cause = remarks[0] if remarks else "It holds no vector or matrix of real numbers."
         raise EmgError(f"{cause} Save plain arrays.")
-    return [FilePart("NumPy", channels, notes)]
+    return [FilePart("NumPy", channels, remarks)]
 
 
 def _archive_variables(path: Path) -> tuple[Variables, list[str]]:

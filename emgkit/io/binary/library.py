@@ -16,7 +16,7 @@ import numpy as np
 
 from ...errors import EmgError
 from ..file_part import Channel, allowed_values, check_size, damaged
-from ..names import repaired, tidy_unit
+from ..names import repair_encoding, tidy_unit
 
 # The child's limits grow with the file's unpacked size. They are generous: they are only to stop a runaway library.
 _BASE_TIMEOUT_S = 20
@@ -62,7 +62,9 @@ def failures_as_damage(format_name: str) -> Iterator[list[warnings.WarningMessag
 def new_channel(name: str, values: Any, fs: float, unit: object, *, cut_short: bool = False) -> Channel:
     """A Channel from what a library gives."""
     usable_fs = float(fs) if 0 < fs < np.inf else None
-    channel = Channel(repaired(str(name)), np.array(values, dtype=np.float64), usable_fs, tidy_unit(unit))
+    channel = Channel(
+        repair_encoding(str(name)), np.array(values, dtype=np.float64), usable_fs, tidy_unit(unit)
+    )
     if cut_short:
         channel.warnings.append("It is shorter than its header says, so its end may be lost.")
     return channel

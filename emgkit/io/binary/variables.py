@@ -67,7 +67,7 @@ def _may_name_signal(name: str) -> bool:
     words = names.words(name)
     if _RATE.search(words) or _VAGUE_RATE.fullmatch(words) or names.is_time(name):
         return False
-    return names.is_telling(name) or not names.is_personal(name)
+    return names.is_known_title(name) or not names.is_personal(name)
 
 
 def _vectors(value: Any) -> list[Any]:

@@ -29,7 +29,7 @@ DEVICES = [
 _LAYOUTS = [import_module(f".{device}", __name__).layout for device in DEVICES]
 
 
-def sources_in(tables: list[Table]) -> list[FilePart]:
+def parts_in(tables: list[Table]) -> list[FilePart]:
     """A FilePart for each recording among the tables of a text."""
     tables = labview.join_segments(tables)
     layouts = [_find_layout(table) for table in tables]

@@ -71,5 +71,5 @@ def _join(segments: list[Table]) -> Table:
     pieces_by_column = zip(*[segment.columns for segment in segments], strict=False)
     joined = segments[0]
     joined.columns = [np.concatenate(pieces) for pieces in pieces_by_column]
-    joined.doubts = [warning for segment in segments for warning in segment.doubts]
+    joined.warnings = [warning for segment in segments for warning in segment.warnings]
     return joined

@@ -53,7 +53,7 @@ def _columns_of(device: dict[str, Any]) -> list[Column]:
         elif index >= first_sensor_column:
             channel = index - first_sensor_column
             column.kind = _sensor_kind(sensors.cell(channel).upper(), Row(labels).cell(channel))
-            column.bare = True
+            column.may_be_counts = True
         columns.append(column)
     return columns
 

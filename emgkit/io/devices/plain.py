@@ -29,11 +29,11 @@ def layout(table: Table) -> Layout:
     columns = {}
     for index in range(len(table.columns)):
         title = header.titles.cell(index)
-        if names.is_personal(title) and not names.is_telling(title):
+        if names.is_personal(title) and not names.is_known_title(title):
             continue
         if title or index in full_columns or index in table.texts:
             columns[index] = _describe_column(table, index, header)
-            columns[index].bare = table.is_log or not header.titles
+            columns[index].may_be_counts = table.is_log or not header.titles
         elif index >= len(header.titles) and full_columns and index == full_columns[-1] + 1:
             _blank_overlong_rows(table, index)
 
@@ -88,7 +88,7 @@ def _blank_overlong_rows(table: Table, extra_column: int) -> None:
     overlong = ~np.isnan(table.columns[extra_column])
     if overlong.any():
         table.columns = [np.where(overlong, np.nan, values) for values in table.columns]
-        table.doubts.append(
+        table.warnings.append(
             f"{overlong.sum()} row(s) are too long and became gaps, from data row {overlong.argmax() + 1}."
         )
 
@@ -111,7 +111,7 @@ def _mark_unnamed_clock(table: Table, layout: Layout, *, has_titles: bool) -> No
             signals.remove(index)
         else:
             layout.columns[index].role = "time"
-            layout.notes.append(f"Column {index + 1} rises evenly, so it was taken as the time.")
+            layout.remarks.append(f"Column {index + 1} rises evenly, so it was taken as the time.")
             return
 
 

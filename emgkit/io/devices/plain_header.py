@@ -90,7 +90,7 @@ def _find_titles_and_units(
                 return row, units
         elif _leaves_out_row_numbers(row, table, full_columns):
             return ["", *row], ["", *units]
-        elif 1 < len(row) < len(full_columns) and any(map(names.is_telling, row)):
+        elif 1 < len(row) < len(full_columns) and any(map(names.is_known_title, row)):
             raise _too_few_titles_error(len(row), len(full_columns), lines)
     return [], []
 
@@ -113,7 +113,7 @@ def _without_personal_fields(table: Table) -> list[_HeaderLine]:
     is_below_personal_keys = False
     for text, cells in zip(table.header_lines, table.header_rows, strict=True):
         keys = [_KEY_END.split(cell[:_MAX_KEY_LENGTH])[0] for cell in cells]
-        are_titles = any(map(names.is_telling, keys)) and not _KEY_END.search(cells[0])
+        are_titles = any(map(names.is_known_title, keys)) and not _KEY_END.search(cells[0])
         is_personal = any(map(names.is_personal, keys)) and not are_titles
         if are_titles or not (is_personal or is_below_personal_keys):
             kept.append(_HeaderLine(text, cells))
@@ -135,7 +135,7 @@ def _without_comments_below_titles(lines: list[_HeaderLine]) -> list[_HeaderLine
         return lines
     last = uncommented[-1]
     comment_words = [word for line in lines[last + 1 :] for word in _BETWEEN_WORDS.split(line.text)]
-    if any(map(names.is_telling, lines[last].cells)) and not any(map(names.is_time, comment_words)):
+    if any(map(names.is_known_title, lines[last].cells)) and not any(map(names.is_time, comment_words)):
         return lines[: last + 1]
     return lines
 
@@ -157,7 +157,7 @@ def _as_titles(line: _HeaderLine, width: int) -> list[str]:
         for separator in _TITLE_SEPARATORS:
             titles = separator.split(text)
             if len(titles) == width and all(titles):
-                return titles if any(map(names.is_telling, titles)) else []
+                return titles if any(map(names.is_known_title, titles)) else []
     return cells
 
 
@@ -166,7 +166,7 @@ def _is_setting(row: list[str]) -> bool:
     text = " ".join(row).strip()
     filled_count = sum(1 for cell in row if cell)
     if filled_count == 1 and _SECTION_LINE.fullmatch(text) and not names.is_unit(text):
-        is_lone_title = len(row) == 1 and names.is_telling(text)  # as in "[EMG]"
+        is_lone_title = len(row) == 1 and names.is_known_title(text)  # as in "[EMG]"
         return not is_lone_title
     if _FORMATTING_LINE.match(text) or _UNIT_LINE.fullmatch(text):
         return True
@@ -174,7 +174,9 @@ def _is_setting(row: list[str]) -> bool:
         return row[0].endswith((":", "="))
 
     key_and_value = _KEY_END.split(row[0])
-    if len(key_and_value) > 1 and not names.is_telling(key_and_value[-1]):  # but "Sensor 1: EMG" is a title
+    if len(key_and_value) > 1 and not names.is_known_title(
+        key_and_value[-1]
+    ):  # but "Sensor 1: EMG" is a title
         return True
     number_follows = len(row) > 1 and row[1][:1].isdecimal()
     if number_follows and names.words(row[0]) and not names.is_time(row[0]):  # as in "Gain,1000"
@@ -190,7 +192,7 @@ def _are_units_below(row: list[str], titles: list[str]) -> bool:
     """Whether a row gives the units of the `titles` above it. Some may be units that the kit does not know."""
     filled = [cell for cell in row if cell]
     unknown = [cell for cell in filled if not _looks_like_unit(cell)]
-    if any(map(names.is_telling, unknown)):
+    if any(map(names.is_known_title, unknown)):
         return False
     if len(unknown) <= len(filled) / 2:
         return True
@@ -222,7 +224,7 @@ def _names_enough_columns(row: list[str], full_columns: list[int]) -> bool:
     titled = [index for index in full_columns if row[index]]
     if len(titled) > len(full_columns) / 2:
         return True
-    return len(full_columns) == 2 and titled == full_columns[1:] and any(map(names.is_telling, row))
+    return len(full_columns) == 2 and titled == full_columns[1:] and any(map(names.is_known_title, row))
 
 
 def _leaves_out_row_numbers(row: list[str], table: Table, full_columns: list[int]) -> bool:

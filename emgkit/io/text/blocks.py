@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...errors import EmgError
 from ..file_part import NoTableError
-from ..names import is_telling
+from ..names import is_known_title
 from .dialect import SPACES, Dialect, is_comment
 from .header import decode_line, find_header, find_next_row, lines_from
 from .parse import mostly_text_error, read_frame, to_table
@@ -75,7 +75,7 @@ def _starts_new_block(line: str, header: list[str], dialect: Dialect) -> bool:
     if len(cells) < 2 or any(map(_STARTS_LIKE_NUMBER.match, cells)):
         return False
     # Between spaces, any sentence looks like a row of names.
-    return dialect.separator != SPACES or is_telling(cells[0])
+    return dialect.separator != SPACES or is_known_title(cells[0])
 
 
 class _Block:
@@ -125,7 +125,7 @@ class _Block:
         """Whether the rows so far were only settings, such as '500,12,2', because a line below names the columns."""
         if self._row_count > _MAX_ROWS_OF_SETTINGS or line_below in self.header or is_comment(line_below):
             return False
-        return any(map(is_telling, self._dialect.cells(line_below)))
+        return any(map(is_known_title, self._dialect.cells(line_below)))
 
     def all_lines(self) -> list[str]:
         """The header, and the rows so far."""
@@ -140,7 +140,7 @@ class _Block:
         except pd.errors.ParserError:
             raise EmgError("Its quotation marks do not pair up. Remove them, or export it again.") from None
         table = to_table(frame, self.header, self._dialect)
-        table.doubts += self._warnings()
+        table.warnings += self._warnings()
         return table
 
     def _add_row(self, line: bytes) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..file_part import MAX_CHANNELS
-from ..names import is_telling
+from ..names import is_known_title
 from ..numbers import NUMBER
 from .dialect import Dialect
 from .parse import long_lines_error, mostly_text_error
@@ -99,4 +99,4 @@ def _is_spoiled_row(line: str, width: int, dialect: Dialect) -> bool:
     cells = [unicodedata.normalize("NFKC", cell) for cell in dialect.filled_cells(line)]
     if len(cells) != width or not any(map(NUMBER.fullmatch, cells)):
         return False
-    return all(_NEARLY_NUMBER.fullmatch(cell) and not is_telling(cell) for cell in cells)
+    return all(_NEARLY_NUMBER.fullmatch(cell) and not is_known_title(cell) for cell in cells)

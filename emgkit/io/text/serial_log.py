@@ -68,7 +68,7 @@ def log_as_table(data: bytes, decimal: str | None) -> Table | None:
     table = read_tables(text)[0]
     table.is_log = True
     if skipped_count:
-        table.doubts.append(f"{skipped_count} line(s) among its readings were skipped.")
+        table.warnings.append(f"{skipped_count} line(s) among its readings were skipped.")
     return table
 
 

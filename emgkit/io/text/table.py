@@ -42,7 +42,7 @@ class Table:
         The numbers. A cell that is no number is NaN.
     texts : dict of int to pandas.Series
         The cells that hold words or time stamps, by column and then by row.
-    doubts : list of str
+    warnings : list of str
         Warnings that concern every column.
     is_log : bool
         Whether it was made from a serial monitor's lines.
@@ -52,7 +52,7 @@ class Table:
     header_rows: list[Row]
     columns: list[Array]
     texts: dict[int, pd.Series]
-    doubts: list[str]
+    warnings: list[str]
     is_log: bool = False
 
     @property

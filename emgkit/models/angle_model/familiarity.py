@@ -28,9 +28,8 @@ _MIN_ROWS_PER_STATE = 2
 _NOVELTY_MEMORY_S = 15.0
 _DISTANCE_FLOOR = 0.1  # keeps the logarithm finite
 _USUAL_NOVELTY = 0.6  # that of the training people's own trials
-_USUAL_ROWS_AT_START = (
-    15  # the average starts with these, so that the first, noisy windows do not decide alone
-)
+# The average starts with these, so that the first, noisy windows do not decide alone.
+_USUAL_ROWS_AT_START = 15
 _OPENING_SHARE = 0.4  # at the start, the novelty is at least this share of the present distance
 _OPENING_S = 5  # that share fades by a factor of e in this time
 

@@ -18,7 +18,7 @@ from .descriptors import Describer, has_started
 from .fit import Fit
 from .mixing import Mixer
 
-FAMILIAR = 0.5  # under this familiarity, the middle of its scale, the user is warned
+MIN_FAMILIARITY = 0.5  # under this familiarity, the middle of its scale, the user is warned
 _MIXER_COLUMNS = ["angle", "low", "high", "familiarity"]
 _SAMPLES_AT_ONCE = 200_000  # bounds the memory that a long recording needs
 _TINY_FLOOR = 1e-12  # gives zero a logarithm, in an envelope whose scale the model has not learned
@@ -114,7 +114,7 @@ def estimate_recording(stream: Stream, rec: Recording) -> Estimate:
         warn(f"Tiny gaps in {bridged_count:,} windows are bridged by holding the last sample.")
 
     median_familiarity = np.nanmedian(familiarity)
-    if median_familiarity < FAMILIAR:
+    if median_familiarity < MIN_FAMILIARITY:
         warn(
             f"{UNFAMILIAR} (familiarity {median_familiarity:.2f} of 1): another person, muscle, device or "
             "electrode placement. The degrees and the band cannot be trusted. Fit the model on this person's "

@@ -21,16 +21,16 @@ from ..style import (
     TEXT_COLOUR,
     add_legend,
     add_levels,
-    canvas,
+    add_tooltips,
     colours,
+    empty_data_source,
     escape_math,
-    hover,
     ignore_selection,
-    label,
+    new_figure,
     on_tap,
+    set_labels,
+    set_range,
     set_rows,
-    source,
-    span,
 )
 
 Key = tuple[str, str]
@@ -71,10 +71,10 @@ class Boxes:
 
     def __init__(self, name: str, x_label: str = "", height: int = 260, **options: Any) -> None:
         statistics = ["low", "q1", "median", "q3", "high", "count"]
-        self.source = source(name, "x", "left", "right", *statistics, "name", "label", "colour")
-        self._outliers = source(f"{name} outliers", "x", "y", "colour")
+        self.source = empty_data_source(name, "x", "left", "right", *statistics, "name", "label", "colour")
+        self._outliers = empty_data_source(f"{name} outliers", "x", "y", "colour")
 
-        fig = canvas(x_label, "", height, tools="", x_range=FactorRange(), **options)
+        fig = new_figure(x_label, "", height, tools="", x_range=FactorRange(), **options)
         fig.xgrid.visible = False
         # A thin box is hard to hit. So an unseen strip of the figure's full height takes its clicks and tooltips.
         self._strips = fig.vstrip(
@@ -94,7 +94,7 @@ class Boxes:
             "quartiles": "@q1{0.00} to @q3{0.00}",
             "values": "@count",
         }
-        hover(fig, self._strips, tooltips, point_policy="follow_mouse")
+        add_tooltips(fig, self._strips, tooltips, point_policy="follow_mouse")
         self.figure = fig
 
     def on_click(self, action: Callable[[str], None]) -> None:
@@ -130,7 +130,7 @@ class Boxes:
             box_rows.append({**position, **texts, **statistics, "colour": colour})
             outlier_rows += [{"x": x, "y": y, "colour": colour} for y in outliers]
 
-        label(self.figure, title, y=y_label)
+        set_labels(self.figure, title, y=y_label)
         self.figure.x_range.factors = [escape_math(name) for name in slots.names]
         crowded = len(slots.names) > _MAX_HORIZONTAL_NAMES
         self.figure.xaxis.major_label_orientation = SLANTED_RAD if crowded else "horizontal"
@@ -156,15 +156,15 @@ class Bars:
     """Bars from zero, with their values written on them unless they are too many."""
 
     def __init__(self, name: str, x_label: str = "", height: int = 280) -> None:
-        self.source = source(name, "x", "width", "value", "top", "text", "name", "label", "colour")
-        self.figure = canvas(x_label, "", height, tools="", x_range=FactorRange(), y_range=Range1d())
+        self.source = empty_data_source(name, "x", "width", "value", "top", "text", "name", "label", "colour")
+        self.figure = new_figure(x_label, "", height, tools="", x_range=FactorRange(), y_range=Range1d())
         self.figure.xgrid.visible = False
 
         bars = self.figure.vbar("x", "width", "value", color="colour", fill_alpha=0.75, source=self.source)
         font = {"text_align": "center", "text_font_size": "11px", "text_color": TEXT_COLOUR}
         self.figure.text("x", "top", "text", y_offset=-2, source=self.source, **font)
         self.legend = add_legend(self.figure, bars)
-        hover(self.figure, bars, {"": "@name @label", "mean": "@value{0.00}"})
+        add_tooltips(self.figure, bars, {"": "@name @label", "mean": "@value{0.00}"})
 
     def show(
         self, title: str, y_label: str, values: Mapping[Key, float], levels: Mapping[str, float] | None = None
@@ -179,8 +179,8 @@ class Bars:
         highest = max(heights.max(), 0, *levels.values())
         padding = _PADDING_ABOVE_BARS * (highest - lowest or 1)
 
-        label(self.figure, title, y=y_label)
-        span(self.figure.y_range, _STRETCH_BELOW_ZERO * lowest, highest + padding)
+        set_labels(self.figure, title, y=y_label)
+        set_range(self.figure.y_range, _STRETCH_BELOW_ZERO * lowest, highest + padding)
         self.figure.x_range.factors = [escape_math(name) for name in slots.names]
         self.legend.visible = len(slots.groups) > 1
         add_levels(self.figure, self.legend, levels)

@@ -14,14 +14,14 @@ from ..._utils.arrays import Array
 from ..style import (
     ESTIMATE,
     SLANTED_RAD,
-    canvas,
-    hover,
+    add_tooltips,
+    empty_data_source,
     ignore_selection,
-    label,
+    new_figure,
     on_tap,
+    set_labels,
     set_rows,
-    source,
-    tick,
+    tick_label,
 )
 
 # These were found by trial.
@@ -33,18 +33,18 @@ class Matrix:
     """A heat map with its numbers written in. Brighter is better."""
 
     def __init__(self, name: str, height: int = 280) -> None:
-        self.source = source(name, "x", "y", "value", "text", "colour", "text_colour")
-        self._marked = source(f"{name} mark", "x", "y")
+        self.source = empty_data_source(name, "x", "y", "value", "text", "colour", "text_colour")
+        self._marked = empty_data_source(f"{name} mark", "x", "y")
         self._keys: list[tuple[Any, Any]] = []  # the (row, column) of each cell that is drawn
 
-        fig = canvas("", "", height, tools="", x_range=FactorRange(), y_range=FactorRange())
+        fig = new_figure("", "", height, tools="", x_range=FactorRange(), y_range=FactorRange())
         fig.grid.visible = False
         self._cells = fig.rect("x", "y", color="colour", line_color=None, source=self.source, **_CELL)
         font = {"text_align": "center", "text_baseline": "middle", "text_font_size": "11px"}
         numbers = fig.text("x", "y", "text", text_color="text_colour", source=self.source, **font)
         ignore_selection(numbers)
         fig.rect("x", "y", fill_color=None, line_color=ESTIMATE, line_width=3, source=self._marked, **_CELL)
-        hover(fig, self._cells, {"row": "@y", "column": "@x", "value": "@value{0.000}"})
+        add_tooltips(fig, self._cells, {"row": "@y", "column": "@x", "value": "@value{0.000}"})
         self.figure = fig
 
     def on_click(self, action: Callable[[Any, Any], None]) -> None:
@@ -53,9 +53,11 @@ class Matrix:
 
     def show(self, title: str, table: pd.DataFrame, *, digits: int = 0, low_is_good: bool = False) -> None:
         """The axes take their labels from the names of the table's index and columns."""
-        label(self.figure, title, x=str(table.columns.name or ""), y=str(table.index.name or ""))
-        self.figure.x_range.factors = [tick(column) for column in table.columns]
-        self.figure.y_range.factors = [tick(row) for row in table.index[::-1]]  # the first row is at the top
+        set_labels(self.figure, title, x=str(table.columns.name or ""), y=str(table.index.name or ""))
+        self.figure.x_range.factors = [tick_label(column) for column in table.columns]
+        self.figure.y_range.factors = [
+            tick_label(row) for row in table.index[::-1]
+        ]  # the first row is at the top
         crowded = len(table.columns) > _MAX_HORIZONTAL_COLUMNS
         self.figure.xaxis.major_label_orientation = SLANTED_RAD if crowded else "horizontal"
 
@@ -68,8 +70,8 @@ class Matrix:
 
         self._keys = list(cells.index)
         self.source.data = {
-            "x": [tick(column) for _, column in self._keys],
-            "y": [tick(row) for row, _ in self._keys],
+            "x": [tick_label(column) for _, column in self._keys],
+            "y": [tick_label(row) for row, _ in self._keys],
             "value": values,
             "text": [f"{value:.{digits}f}" for value in values],
             "colour": [Cividis256[round(brightest * share)] for share in brightness],
@@ -80,7 +82,7 @@ class Matrix:
     def mark(self, row: Any, column: Any) -> None:
         """Draw a frame around this cell. If there is no such cell, none has a frame."""
         if (row, column) in self._keys:
-            set_rows(self._marked, [{"x": tick(column), "y": tick(row)}])
+            set_rows(self._marked, [{"x": tick_label(column), "y": tick_label(row)}])
         else:
             set_rows(self._marked, [])
 

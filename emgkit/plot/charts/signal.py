@@ -9,7 +9,17 @@ from bokeh.models import Range1d, Span, WheelZoomTool
 
 from ..._utils.arrays import Array, min_max_outline
 from ...recording import Recording, recording_title
-from ..style import ESTIMATE, LEFT_MARGIN, MUTED, canvas, hover, label, limits, source, span
+from ..style import (
+    ESTIMATE,
+    LEFT_MARGIN,
+    MUTED,
+    add_tooltips,
+    empty_data_source,
+    new_figure,
+    padded_limits,
+    set_labels,
+    set_range,
+)
 
 _BINS = 700  # about one to a pixel
 _MAX_SAMPLES_PER_BIN = 4  # an outline has two points to a bin, so up to here it would save little
@@ -28,7 +38,7 @@ def outline(x: Array, start: int, stop: int, bins: int = _BINS) -> tuple[Array, 
 
 def time_figure(x_label: str, y_label: str, height: int, tools: str, time_range: Any) -> Any:
     """A figure that lines up with the others on this `time_range`, and zooms and pans with them."""
-    return canvas(
+    return new_figure(
         x_label, y_label, height, tools, x_range=time_range, y_range=Range1d(), min_border_left=LEFT_MARGIN
     )
 
@@ -56,29 +66,29 @@ class Signal:
         add_wheel_zoom(fig)
         self.figure = fig
 
-        self.source = source("signal", "time", "emg")
+        self.source = empty_data_source("signal", "time", "emg")
         line = fig.line("time", "emg", color=MUTED, line_join="bevel", source=self.source)
-        hover(fig, line, {"time": "@time{0.0000} s", "EMG": "@emg"}, limit=1)
+        add_tooltips(fig, line, {"time": "@time{0.0000} s", "EMG": "@emg"}, limit=1)
 
         dashed = {"dimension": "width", "line_color": ESTIMATE, "line_dash": "dashed", "line_width": 1.5}
-        self._levels = [Span(**dashed), Span(**dashed)]
-        for level in self._levels:
-            fig.add_layout(level)
-        self.threshold(None)
+        self._threshold_lines = [Span(**dashed), Span(**dashed)]
+        for threshold_line in self._threshold_lines:
+            fig.add_layout(threshold_line)
+        self.show_threshold(None)
 
     def show(self, rec: Recording, x: Array, title: str) -> None:
         """Draw `x`, which is the recording's EMG or is made from it."""
-        label(self.figure, f"{title}: {recording_title(rec)}", y=f"EMG ({rec.unit or 'unit?'})")
+        set_labels(self.figure, f"{title}: {recording_title(rec)}", y=f"EMG ({rec.unit or 'unit?'})")
         self._samples = x
         self._fs = rec.fs
         self._whole_outline = outline(x, 0, x.size, self._bins)
         self._detailed = (0, 0)
 
         _, values = self._whole_outline
-        span(self.figure.y_range, *limits(values))
-        self.zoomed()
+        set_range(self.figure.y_range, *padded_limits(values))
+        self.follow_zoom()
 
-    def zoomed(self) -> None:
+    def follow_zoom(self) -> None:
         """Draw the part that is now visible in detail."""
         start, stop = self._visible_samples()
         if (start, stop) == self._detailed or start >= stop:
@@ -102,9 +112,9 @@ class Signal:
         start, stop = np.clip(bounds, 0, self._samples.size).astype(int)
         return start, stop
 
-    def threshold(self, level: float | None) -> None:
+    def show_threshold(self, level: float | None) -> None:
         """Draw dashed lines at plus and minus `level`. None hides them."""
-        upper, lower = self._levels
+        upper, lower = self._threshold_lines
         location = level or 0.0
         upper.update(visible=level is not None, location=location)
         lower.update(visible=level is not None, location=-location)

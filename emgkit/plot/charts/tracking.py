@@ -23,14 +23,14 @@ from ..style import (
     MEASURED,
     MUTED,
     add_legend,
-    canvas,
-    hover,
+    add_tooltips,
+    empty_data_source,
     ignore_selection,
-    label,
-    limits,
+    new_figure,
+    padded_limits,
+    set_labels,
+    set_range,
     set_rows,
-    source,
-    span,
     upper_first,
 )
 from .signal import add_wheel_zoom, time_figure
@@ -53,10 +53,10 @@ class Tracking:
     """
 
     def __init__(self, height: int = 200, scatter_height: int = 220, *, has_kernel: bool = True) -> None:
-        self.time = Range1d()
-        self.source = source("estimate", "time", "angle", "measured", "unsmoothed", "phase")
-        self._band = source("band", "time", "low", "high")
-        self._regression = source("regression", "x", "y", "colour", "label")
+        self.time_range = Range1d()
+        self.source = empty_data_source("estimate", "time", "angle", "measured", "unsmoothed", "phase")
+        self._band = empty_data_source("band", "time", "low", "high")
+        self._regression = empty_data_source("regression", "x", "y", "colour", "label")
         self.trajectory = self._make_trajectory(height)
         self.scatter = self._make_scatter(scatter_height)
         self.estimate: Estimate | None = None
@@ -67,7 +67,7 @@ class Tracking:
             self.source.selected.on_change("indices", self._selection_changed)
 
     def _make_trajectory(self, height: int) -> Any:
-        fig = time_figure("Time (s)", ANGLE_LABEL, height, "xpan,reset", self.time)
+        fig = time_figure("Time (s)", ANGLE_LABEL, height, "xpan,reset", self.time_range)
         band = fig.varea("time", "low", "high", color=ESTIMATE, fill_alpha=0.18, source=self._band)
         unsmoothed = fig.line(
             "time", "unsmoothed", color=MUTED, alpha=0.6, line_join="bevel", source=self.source
@@ -85,7 +85,7 @@ class Tracking:
         add_wheel_zoom(fig)
 
         tooltips = {"time": "@time{0.00} s", "estimate": "@angle{0.0}°", "measured": "@measured{0.0}°"}
-        hover(fig, estimate, tooltips, mode="vline", limit=1)
+        add_tooltips(fig, estimate, tooltips, mode="vline", limit=1)
         curves = {
             "measured": measured,
             "estimate": estimate,
@@ -96,7 +96,9 @@ class Tracking:
         return fig
 
     def _make_scatter(self, height: int) -> Any:
-        fig = canvas("Measured (°)", "Estimate (°)", height, "reset", x_range=Range1d(), y_range=Range1d())
+        fig = new_figure(
+            "Measured (°)", "Estimate (°)", height, "reset", x_range=Range1d(), y_range=Range1d()
+        )
         fig.add_layout(Slope(gradient=1, y_intercept=0, line_color=MUTED, line_dash="dashed"))
 
         by_phase = linear_cmap("phase", [EXTENSION, MUTED, FLEXION], low=-1.5, high=1.5)  # for -1, 0 and 1
@@ -112,7 +114,7 @@ class Tracking:
         fig.add_tools(box_select, LassoSelectTool(renderers=[dots], continuous=False))
         fig.toolbar.active_drag = box_select
         tooltips = {"time": "@time{0.00} s", "measured": "@measured{0.0}°", "estimate": "@angle{0.0}°"}
-        hover(fig, dots, tooltips, limit=1)
+        add_tooltips(fig, dots, tooltips, limit=1)
         return fig
 
     # Showing an estimate
@@ -127,7 +129,7 @@ class Tracking:
         phase_signs = _phase_signs(measured)
 
         if previous is None or previous.recording is not rec:
-            self.frame(rec)
+            self.fit_time_axis(rec)
             self._fit_angle_axes(est)
         elif not _same_range_of_motion(previous, est):
             self._fit_angle_axes(est)
@@ -151,20 +153,20 @@ class Tracking:
             item.visible = values is not None
 
         set_rows(self._regression, _regression_lines(measured, est.angle, phase_signs))
-        label(self.trajectory, f"{upper_first(est.method)}: {recording_title(rec)}")
-        label(self.scatter, f"Estimate against measured ({rec.origin})")
+        set_labels(self.trajectory, f"{upper_first(est.method)}: {recording_title(rec)}")
+        set_labels(self.scatter, f"Estimate against measured ({rec.origin})")
 
-    def frame(self, rec: Recording) -> None:
+    def fit_time_axis(self, rec: Recording) -> None:
         """Fit the time axis to a recording, and forget the selection."""
-        span(self.time, 0, rec.duration_s)
+        set_range(self.time_range, 0, rec.duration_s)
         self._user_selection = None
 
     def _fit_angle_axes(self, est: Estimate) -> None:
-        low, high = limits(est.measured, est.angle, est.low, est.high)
+        low, high = padded_limits(est.measured, est.angle, est.low, est.high)
         padding = 0.0 if est.unsmoothed is None else _UNSMOOTHED_PADDING * (high - low)
-        span(self.trajectory.y_range, low - padding, high + padding)
-        span(self.scatter.x_range, low, high)
-        span(self.scatter.y_range, low, high)
+        set_range(self.trajectory.y_range, low - padding, high + padding)
+        set_range(self.scatter.x_range, low, high)
+        set_range(self.scatter.y_range, low, high)
 
     def clear(self) -> None:
         """Show no estimate."""
@@ -172,7 +174,7 @@ class Tracking:
         self.estimate = None
         for data_source in (self.source, self._band, self._regression):
             set_rows(data_source, [])
-        label(self.trajectory, "No estimate")
+        set_labels(self.trajectory, "No estimate")
 
     def summary(self) -> str:
         """The scores, and those of the selection, as a line of HTML."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..style import add_legend, canvas, colours, escape_math, hover, label, source
+from ..style import add_legend, add_tooltips, colours, empty_data_source, escape_math, new_figure, set_labels
 
 _MARKERS = ("circle", "square", "triangle", "diamond", "inverted_triangle", "plus")
 _BACKGROUND_ALPHA = 0.55  # so that the other curves show against a raw signal; found by trial
@@ -21,26 +21,26 @@ class Lines:
     def __init__(
         self, name: str, x_label: str, y_label: str, height: int = 260, dots: bool = False, **options: Any
     ) -> None:
-        self.figure = canvas(x_label, y_label, height, **options)
+        self.figure = new_figure(x_label, y_label, height, **options)
         if "x_range" not in options:
             self.figure.x_range.range_padding = 0.08 if dots else 0  # a dot on the edge would be cut
 
         self._dots = None
         if dots:
-            self._dots = source(f"{name} dots", "x", "y", "colour")
+            self._dots = empty_data_source(f"{name} dots", "x", "y", "colour")
             self.figure.scatter("x", "y", color="colour", size=6, source=self._dots)
 
-        self.source = source(name, "x", "y", "label", "colour", "alpha")
+        self.source = empty_data_source(name, "x", "y", "label", "colour", "alpha")
         lines = self.figure.multi_line(
             "x", "y", color="colour", alpha="alpha", line_width=1.6, line_join="bevel", source=self.source
         )
         self.legend = add_legend(self.figure, lines)
-        hover(self.figure, lines, {"": "@label", "x": "$snap_x{0.[000]}", "y": "$snap_y{0.[000]}"})
+        add_tooltips(self.figure, lines, {"": "@label", "x": "$snap_x{0.[000]}", "y": "$snap_y{0.[000]}"})
 
     def show(self, title: str, series: Mapping[str, tuple[ArrayLike, ArrayLike]]) -> None:
         """Draw each curve's (x, y). Among several, one that is named "raw" is drawn faintly."""
         several = len(series) > 1
-        label(self.figure, title)
+        set_labels(self.figure, title)
         self.legend.visible = several
 
         xs = [np.asarray(x, float) for x, _ in series.values()]
@@ -65,23 +65,25 @@ class Points:
         self, name: str, x_label: str, y_label: str, height: int = 300, size: int = 8, **options: Any
     ) -> None:
         self._size = size
-        self.figure = canvas(x_label, y_label, height, **options)
-        self.source = source(name, "x", "y", "label", "colour", "marker", "size", "note")
+        self.figure = new_figure(x_label, y_label, height, **options)
+        self.source = empty_data_source(name, "x", "y", "label", "colour", "marker", "size", "note")
         self.points = self.figure.scatter(
             "x", "y", color="colour", marker="marker", size="size", fill_alpha=0.65, source=self.source
         )
         self.points.nonselection_glyph.update(fill_alpha=0.08, line_alpha=0.12)
         self.legend = add_legend(self.figure, self.points)
-        hover(self.figure, self.points, {"": "@label @note", "x": "@x", "y": "@y"}, limit=3)
+        add_tooltips(self.figure, self.points, {"": "@label @note", "x": "@x", "y": "@y"}, limit=3)
 
-    def show(self, title: str, x: ArrayLike, y: ArrayLike, groups: Sequence[str], notes: Any = None) -> None:
+    def show(
+        self, title: str, x: ArrayLike, y: ArrayLike, groups: Sequence[str], tooltips: Any = None
+    ) -> None:
         """Each point has a group, and may have a note for its tooltip. The group "pinned" is drawn larger."""
         group_numbers, group_names = pd.factorize(np.array(groups, object))
         group_colours = colours(list(group_names))
-        if notes is None:
-            notes = [""] * len(groups)
+        if tooltips is None:
+            tooltips = [""] * len(groups)
 
-        label(self.figure, title)
+        set_labels(self.figure, title)
         self.legend.visible = len(group_names) > 1
         self.source.selected.indices = []
         self.source.data = {
@@ -91,5 +93,5 @@ class Points:
             "colour": [group_colours[number] for number in group_numbers],
             "marker": [_MARKERS[number % len(_MARKERS)] for number in group_numbers],
             "size": [2 * self._size if group == "pinned" else self._size for group in groups],
-            "note": [str(note) for note in notes],
+            "note": [str(note) for note in tooltips],
         }
