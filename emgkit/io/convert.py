@@ -48,10 +48,11 @@ def to_recording(
     if angle_channel is emg_channel:
         raise EmgError(f"{part.name}: {emg_channel.name!r} cannot be both the EMG and the angle. Name each.")
     if angle_channel is not None:
+        same_file = angle_part is None
         angle_part = angle_part or part
         warnings += _channel_warnings(angle_part, angle_channel, "angle", was_named=angle is not None)
 
-        implied_fs = _implied_angle_rate(emg_channel, fs, angle_channel, same_file=angle_part is None)
+        implied_fs = _implied_angle_rate(emg_channel, fs, angle_channel, same_file=same_file)
         if angle_fs is None and implied_fs is not None:
             angle_fs = implied_fs
         else:

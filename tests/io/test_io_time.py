@@ -137,3 +137,10 @@ def test_the_unit_of_the_angle(save):
     assert ek.read(path, angle=False).angle is None
     with pytest.raises(ek.EmgError, match="is in V"):
         ek.read(path, angle="gonio")
+
+
+def test_a_given_rate_corrects_an_angle_in_the_same_file_too(save):
+    path = save({"time": ROW / 1000, "emg": EMG, "angle": ROW / 30})
+    with pytest.warns(ek.EmgWarning, match="fs=2000 is used"):
+        rec = ek.read(path, fs=2000)
+    np.testing.assert_allclose(rec.angle, ROW / 30)
