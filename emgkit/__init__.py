@@ -2,6 +2,7 @@
 
 The method is in angle.py, and its steps are in filters.py and features.py. It takes a Recording (recording.py)
 with Settings (settings.py), and gives an Estimate (estimate.py). The folders are layers around those files.
+Only the default feature, Auto, is computed in one of them: analysis/auto.py.
 
 The names in `__all__` are the public interface; the modules behind them are private.
 """

@@ -1,7 +1,10 @@
-"""The method: from EMG to the elbow angle in four steps, with no training. It is that of study 1.
+"""The method: from EMG to the elbow angle in four steps, with no training.
 
 A muscle works harder as it lifts the forearm, and its EMG grows with that effort. So a smoothed measure of the
 EMG rises and falls roughly as the angle does, and can be stretched over the range of motion.
+
+The method is by Triwiyanto, Wahyunggoro, Nugroho and Herianto (2017, doi:10.15598/aeee.v15i3.2177). The kit calls
+their paper study 1, since it is the first of the four that the course repeats.
 """
 
 from __future__ import annotations
@@ -89,6 +92,18 @@ def estimate_angle(
     >>> est = ek.estimate_angle(rec)
     >>> est.settings["feature"], est.pcc > 0.8
     ('Auto', True)
+
+    The steps give the same numbers one by one. They take the window in samples, and the threshold in the
+    signal's unit.
+
+    >>> import numpy as np
+    >>> conditioned = ek.condition(rec.emg, rec.fs)
+    >>> rms = np.sqrt(np.mean(conditioned**2))
+    >>> table = ek.extract_features(conditioned, "ZC", window=200, threshold=0.25 * rms)
+    >>> smoothed = ek.smooth(table["ZC"], fs=rec.fs / 200, cutoff_hz=0.5)
+    >>> angle = (smoothed - smoothed.min()) / np.ptp(smoothed) * 140
+    >>> np.array_equal(angle, ek.estimate_angle(rec, feature="ZC").angle)
+    True
     """
     rec = check_recording(rec)
     envelope = is_envelope(rec)

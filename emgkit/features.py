@@ -1,6 +1,7 @@
 """The time-domain features. Each turns the samples of one window into one number.
 
-To add a feature, add an entry at the end of `_TABLE`. The estimators and the dropdowns all read that table.
+To add a feature, add an entry at the end of `_TABLE`. The estimators, the dropdowns, the box plots and the
+searches all read that table.
 """
 
 from __future__ import annotations
@@ -222,7 +223,7 @@ _TABLE = [
 ]
 FEATURES = {feature.name: feature for feature in _TABLE}  # ek.add_feature adds the user's own
 BUILT_IN = tuple(FEATURES)
-STUDY_1_FEATURES = BUILT_IN[:12]
+STUDY_1_FEATURES = BUILT_IN[: BUILT_IN.index("STD")]
 
 # Auto needs the whole recording, so it is no `Feature`: analysis/auto.py computes it. Its name is not in
 # capitals, so no user's feature can collide with it.
@@ -356,6 +357,6 @@ def computable(feature: FeatureInfo) -> Feature:
 
 
 def default_features(envelope: bool = False) -> list[str]:
-    """The features that box plots and searches compare by default: those of study 1, and the user's own."""
-    names = [name for name in FEATURES if name in STUDY_1_FEATURES or name not in BUILT_IN]
+    """The features that box plots and searches compare by default."""
+    names = [name for name in FEATURES if name != "STD"]  # on conditioned EMG it is all but the same as RMS
     return [name for name in names if FEATURES[name].suits_envelope or not envelope]

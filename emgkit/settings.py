@@ -26,6 +26,18 @@ class Settings:
     """The options, checked as far as they can be without a recording. `estimate_angle` explains each.
 
     The default window, cutoff, range and high-pass are those of study 1, as docs/studies.md reads it.
+    Users' options come through `as_settings`, which chooses their default feature, Auto.
+
+    A new option of the method needs:
+
+    1. A field here, with its check in `__post_init__`.
+    2. A place in `conditioning` or `smoothing`, which hand the options to those steps.
+    3. An argument of `estimate_angle`, and an entry in the dict at the top of its body.
+    4. A new format version in io/settings_file.py. Leave the option out of `options` while it has its default,
+       as notch_harmonics is, so that earlier versions can still open such a file.
+
+    If it changes the smoother's lag, `filters.smoothing_lag_s` must follow. The live dashboard has a causal
+    method of its own, in live/causal.py, and the command line lists its flags in cli/parser.py.
     """
 
     feature: str = "SSC"

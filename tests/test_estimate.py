@@ -1,4 +1,5 @@
 import errno
+import inspect
 import json
 import subprocess
 import sys
@@ -65,6 +66,24 @@ def test_metrics_equal_scipys():
     assert ek.score([*x, np.nan, x[0]], [*y, 3, np.nan]) == pytest.approx(expected)
     flat = ek.score(x, np.full(50, 0.1))
     assert np.isnan(flat["pcc"]) and flat["slope"] == pytest.approx(0)
+
+
+def test_every_option_of_estimate_angle_reaches_its_settings(rec):
+    options = {
+        "feature": "ZC",
+        "window_ms": 150,
+        "step_ms": 50,
+        "threshold": 0.4,
+        "cutoff_hz": 0.8,
+        "zero_phase": True,
+        "range_deg": (10, 100),
+        "highpass_hz": 30,
+        "lowpass_hz": 400,
+        "notch_hz": 60,
+        "notch_harmonics": True,
+    }
+    assert ["rec", *options] == list(inspect.signature(ek.estimate_angle).parameters)
+    assert ek.estimate_angle(rec, **options).settings == options
 
 
 def test_the_estimate_equals_the_method_done_by_hand(rec):

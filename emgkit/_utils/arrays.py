@@ -17,6 +17,7 @@ Indices = NDArray[np.intp]
 TINY = float(np.finfo(float).tiny)  # the smallest positive number: it keeps a division or a logarithm finite
 
 _SAMPLES_SQUARED_AT_ONCE = 2_000_000  # so that a long recording needs no second copy in memory
+_OPENING_SAMPLES = 1000  # nearly every signal varies within so many, which spares a look at the rest
 _MIN_CORRELATED_POINTS = 3  # any two points lie on a line
 
 
@@ -40,7 +41,11 @@ def as_samples(values: ArrayLike, name: str = "the signal") -> Array:
 
 def is_flat(x: Array) -> bool:
     """Whether the samples, gaps aside, all have one value. A signal of nothing but gaps is flat too."""
-    return not np.fmax.reduce(x) > np.fmin.reduce(x)
+    return not (_varies(x[:_OPENING_SAMPLES]) or _varies(x))
+
+
+def _varies(x: Array) -> bool:
+    return bool(np.fmax.reduce(x) > np.fmin.reduce(x))
 
 
 def without_gaps(x: Array) -> Array:
@@ -51,6 +56,8 @@ def without_gaps(x: Array) -> Array:
 
 def find_runs(mask: Mask) -> Indices:
     """A row of (start, stop) for each stretch of True."""
+    if not mask.any():  # far quicker, and usual in a search for gaps
+        return np.empty((0, 2), np.intp)
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 

@@ -1,8 +1,12 @@
 """Auto, the default feature, which is worked out from each recording's EMG. docs/features.md gives the reasons.
 
 It is the share of samples above a threshold, as in MYOP. Unlike a count of crossings or turns, that share can
-only rise with the amplitude, and does not depend on the sampling rate. It is taken in three frequency bands,
-and the bands in which effort stands out from rest get the most weight.
+only rise with the amplitude, and does not depend on the sampling rate.
+
+1. Mains hum is removed, if there is any.
+2. The signal is filtered into three overlapping bands: from 20, from 90 and from 250 Hz, each up to 450 Hz.
+3. The share is taken in each band, and read 50 ms ahead to take back a little of the smoother's lag.
+4. The shares are averaged. The bands in which effort stands out from rest get the most weight.
 
 Stored settings name this method, and AngleModel's files depend on `band_filters` and `band_weights`. To change
 a constant here is to change their results. Those that give no other reason were found by trial, on the labs of

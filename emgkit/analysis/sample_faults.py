@@ -144,16 +144,21 @@ class SampleValues:
 
         A quiet signal on a coarse converter also stands still, but it moves on by a step or two, with no jump.
         """
-        none = np.zeros(self._values.size, bool)
         min_lengths = np.where(self._values == 0, _MIN_ZERO_DROPOUT, _MIN_HELD_DROPOUT) * self._usual_length()
         suspects = (self._lengths >= min_lengths) & ~self._on_rail & ~self.flat
-        if self._envelope or suspects.sum() < _MIN_DROPOUTS:
-            return none
 
+        def enough_jump(small_step: float) -> bool:
+            jump_count = np.count_nonzero(self._exit_steps[suspects] > _MIN_JUMP * small_step)
+            return bool(jump_count >= max(_MIN_DROPOUTS, _MIN_JUMPING_SHARE * suspects.sum()))
+
+        # No step is smaller than the converter's, so that quick test spares most signals the percentile.
+        if not self._envelope and enough_jump(self._converter_step) and enough_jump(self._small_step()):
+            return suspects
+        return np.zeros_like(suspects)
+
+    def _small_step(self) -> float:
         real_steps = self._steps[self._steps > self._rounding_error]
-        small_step = np.percentile(real_steps, _SMALL_STEP_PERCENTILE, overwrite_input=True)
-        jumps = suspects & (self._exit_steps > _MIN_JUMP * small_step)
-        return suspects if jumps.sum() >= max(_MIN_DROPOUTS, _MIN_JUMPING_SHARE * suspects.sum()) else none
+        return float(np.percentile(real_steps, _SMALL_STEP_PERCENTILE))
 
     def _usual_length(self) -> float:
         """For how many samples the signal usually keeps a value."""

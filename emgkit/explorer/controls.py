@@ -1,7 +1,12 @@
 """The explorer's controls. They hold no state: each shows one of the explorer's traits, and sets it when moved.
 
-To add a control, put it in `_main_controls` or `_more_controls`, under the name of its trait. If the option is new
-to the method, first make it an argument of `estimate_angle`, a field of `Settings`, and a trait in page.py.
+To add a control:
+
+1. If its option is new to the method, add that first. The docstring of `Settings`, in settings.py, lists the steps.
+2. Give `Explorer`, in page.py, a trait with the option's name.
+3. Put the control in `_main_controls` or `_more_controls` below, under the same name.
+
+The plots, the line of code, Reset, Auto-tune and the saved settings then follow it by themselves.
 """
 
 from __future__ import annotations
