@@ -39,6 +39,8 @@ napoleon_google_docstring = False
 napoleon_use_param = False  # or "low, high" would be split, and its description given twice
 napoleon_custom_sections = [("Attributes", "params_style")]  # one list, as for the parameters
 default_role = "code"  # as a link, the parameter `envelope` would lead to the function of that name
+nitpicky = True  # a name under See Also that leads nowhere fails the build
+nitpick_ignore_regex = [("py:class", ".*")]  # most types, such as DataFrame, have no entry here
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 

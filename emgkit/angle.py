@@ -82,7 +82,9 @@ def estimate_angle(
 
     See Also
     --------
-    condition, extract_features, smooth : The steps, which can also be called one by one.
+    condition : The first step. Each step can also be called by itself.
+    extract_features : The second step.
+    smooth : The third step.
     explore : The same method, with sliders.
 
     Examples

@@ -23,7 +23,7 @@ def run_as_module(code, name):
     return namespace
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/interface.md", "docs/live.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/features.md", "docs/interface.md", "docs/live.md"])
 @pytest.mark.slow
 def test_the_examples_run(root, page, tmp_path, monkeypatch, own_features):
     monkeypatch.chdir(tmp_path)
@@ -113,6 +113,8 @@ def test_a_docstring_gives_the_parameters_and_the_result(name):
     member = DOCUMENTED[name]
     sections = NumpyDocString(inspect.getdoc(member))
     assert sections["Summary"]
+    for names, _ in sections["See Also"]:
+        assert len(names) == 1  # napoleon drops the description of several names on one line
 
     parameters = sections["Parameters"]
     if inspect.isclass(member) and not parameters:  # a result lists its fields, since no user makes one

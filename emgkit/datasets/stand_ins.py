@@ -55,7 +55,9 @@ def examples(name: str = "curls") -> list[Recording]:
 
     See Also
     --------
-    curls, knee, efforts : The real recordings, or else an error.
+    curls : The real curls, or else an error.
+    knee : The real knee extensions, or else an error.
+    efforts : The real efforts, or else an error.
 
     Examples
     --------

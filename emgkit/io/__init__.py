@@ -187,7 +187,7 @@ def read_cohort(folder_or_manifest: PathLike, **read_options: Any) -> list[Recor
     Returns
     -------
     list of Recording
-        In the manifest's order.
+        The recordings, in the manifest's order.
 
     See Also
     --------

@@ -70,7 +70,8 @@ def replay(rec: Recording, *, loop: bool = False) -> Source:
 
     See Also
     --------
-    serial, lsl : Sources that read a real device.
+    serial : A source that reads a real board.
+    lsl : A source that reads a lab amplifier.
 
     Examples
     --------

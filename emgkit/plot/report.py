@@ -48,7 +48,8 @@ def save_report(est: Estimate, path: PathLike, *, overwrite: bool = False) -> Pa
 
     See Also
     --------
-    Estimate.save_csv, Estimate.save_scores : The numbers alone.
+    Estimate.save_csv : The estimate alone.
+    Estimate.save_scores : Its scores alone.
 
     Examples
     --------

@@ -120,7 +120,9 @@ def activity(rec: Recording) -> Dashboard:
 
     See Also
     --------
-    emgkit.envelope, emgkit.onsets, emgkit.spectral_features : The functions that it runs.
+    emgkit.envelope : The envelope, in code.
+    emgkit.onsets : The onsets, in code.
+    emgkit.spectral_features : The mean and median frequency, in code.
 
     Examples
     --------

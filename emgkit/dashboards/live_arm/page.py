@@ -378,7 +378,9 @@ def live(
 
     See Also
     --------
-    emgkit.live.replay, emgkit.live.serial, emgkit.live.lsl : The same sources, for your own code.
+    emgkit.live.replay : A replayed recording, for your own code.
+    emgkit.live.serial : A board on a serial port, for your own code.
+    emgkit.live.lsl : A lab amplifier, for your own code.
 
     Examples
     --------

@@ -288,7 +288,9 @@ def own_data(
 
     See Also
     --------
-    emgkit.read, emgkit.check_quality, emgkit.explore : The same steps, in code.
+    emgkit.read : Read a file, in code.
+    emgkit.check_quality : Check its quality.
+    emgkit.explore : Open the explorer on it.
 
     Examples
     --------
