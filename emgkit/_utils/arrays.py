@@ -54,6 +54,11 @@ def without_gaps(x: Array) -> Array:
     return x[~gaps] if gaps.any() else x
 
 
+def count_known(x: Array) -> int:
+    """How many of the samples are not NaN."""
+    return int(np.count_nonzero(~np.isnan(x)))
+
+
 def find_runs(mask: Mask) -> Indices:
     """A row of (start, stop) for each stretch of True."""
     if not mask.any():  # far quicker, and usual in a search for gaps
@@ -88,7 +93,7 @@ def root_mean_square(x: Array) -> float:
     """The RMS of the whole signal, without its gaps."""
     pieces = np.array_split(x, x.size // _SAMPLES_SQUARED_AT_ONCE + 1)
     sum_of_squares = sum(np.nansum(piece**2) for piece in pieces)
-    count = sum(np.count_nonzero(~np.isnan(piece)) for piece in pieces)
+    count = sum(count_known(piece) for piece in pieces)
     return float(np.sqrt(sum_of_squares / count))
 
 

@@ -7,12 +7,12 @@ def print_safely(text: object, *, problem: bool = False) -> None:
     """Print above any progress bar. A file's own text must not steer the terminal or break its encoding."""
     from tqdm import tqdm
 
-    stream = sys.stderr if problem else sys.stdout
-    encoding = getattr(stream, "encoding", None) or "utf-8"
+    output = sys.stderr if problem else sys.stdout
+    encoding = getattr(output, "encoding", None) or "utf-8"
     printable = "".join(char if char.isprintable() or char == "\n" else "?" for char in str(text))
     encodable = printable.encode(encoding, "replace").decode(encoding)
-    tqdm.write(encodable, file=stream)
-    stream.flush()
+    tqdm.write(encodable, file=output)
+    output.flush()
 
 
 def in_notebook() -> bool:

@@ -12,7 +12,7 @@ from tqdm.auto import tqdm
 from .console import in_notebook, on_terminal
 
 Progress = bool | Callable[[int, int], None]  # a bar, none, or a function of (done, total)
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 @contextmanager
@@ -33,10 +33,10 @@ def reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[i
 
 
 def run_jobs(
-    job: Callable[..., Result], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str
-) -> list[Result]:
+    job: Callable[..., Returned], arguments: Sequence[tuple[Any, ...]], *, progress: Progress, label: str
+) -> list[Returned]:
     """`job(*each)` for each of `arguments`, in order."""
-    results: list[Result] = []
+    results: list[Returned] = []
     with reporter(progress, len(arguments), label) as report:
         report(0, len(arguments))
         calls = (delayed(job)(*each) for each in arguments)

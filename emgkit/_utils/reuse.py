@@ -12,7 +12,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 _ACTIVE_CACHE: ContextVar[StepCache | None] = ContextVar("active cache", default=None)
 
@@ -35,7 +35,7 @@ class StepCache:
         finally:
             _ACTIVE_CACHE.reset(token)
 
-    def call(self, step: Callable[..., Result], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Result:
+    def call(self, step: Callable[..., Returned], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Returned:
         arguments: dict[Any, Any] = {**dict(enumerate(args)), **kwargs}
         if step not in self._first_calls:
             self._first_calls[step] = arguments, step(*args, **kwargs)
@@ -54,26 +54,26 @@ def _same_value(a: Any, b: Any) -> bool:
     return bool(a == b)
 
 
-def reusable(step: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+def reusable(step: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """Mark a slow step, whose result an active `StepCache` may keep. With no active cache it simply runs."""
 
     @functools.wraps(step)
-    def run_or_reuse(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
+    def run_or_reuse(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
         cache = _ACTIVE_CACHE.get()
         return step(*args, **kwargs) if cache is None else cache.call(step, args, kwargs)
 
     return run_or_reuse
 
 
-def once_per_signal(measure: Callable[[Any, float], Result]) -> Callable[[Any, float], Result]:
+def once_per_signal(measure: Callable[[Any, float], Returned]) -> Callable[[Any, float], Returned]:
     """Keep a small result of (samples, fs) for as long as the samples exist, if they are a recording's.
 
     A recording's samples are read-only and are no view of another array, so they cannot change.
     """
-    results: dict[tuple[int, float], Result] = {}
+    results: dict[tuple[int, float], Returned] = {}
 
     @functools.wraps(measure)
-    def measure_once(x: Any, fs: float) -> Result:
+    def measure_once(x: Any, fs: float) -> Returned:
         if x.flags.writeable or not x.flags.owndata:
             return measure(x, fs)
         key = id(x), fs

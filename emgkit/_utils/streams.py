@@ -23,6 +23,22 @@ class StatefulFilter:
         return filtered
 
 
+class SteadyStartFilter:
+    """A filter of the change since the first known sample, so that an offset gives no jolt at the start.
+
+    It takes one channel. A gap counts as no change.
+    """
+
+    def __init__(self, sos: Array) -> None:
+        self._filter = StatefulFilter(sos)
+        self._first_sample = np.nan
+
+    def __call__(self, chunk: Array) -> Array:
+        if np.isnan(self._first_sample):
+            self._first_sample = chunk[np.argmax(~np.isnan(chunk))]
+        return self._filter(np.nan_to_num(chunk - self._first_sample))
+
+
 class GapHolder:
     """Fills each gap with the last value before it, along the last axis. A gap at the very start stays NaN."""
 

@@ -38,8 +38,8 @@ _LOWER_EDGES_HZ = (20, 90, 250)
 _PRIOR_WEIGHTS = (0.003, 1.0, 3.0)
 _MAX_EDGE_SHARES = (0.2, 0.35, 0.6)  # of the highest frequency; they lower the edges at low rates
 
-_UPPER_EDGE_HZ = 450.0  # the top of the EMG's band
-_MIN_BANDPASS_FS = 2.1 * _UPPER_EDGE_HZ  # at a lower rate the upper edge is too near fs / 2, and is left out
+EMG_TOP_HZ = 450  # the top of surface EMG's band, and the upper edge of all three
+_MIN_BANDPASS_FS = 2.1 * EMG_TOP_HZ  # at a lower rate the upper edge is too near fs / 2, and is left out
 _BAND_ORDER = 2
 
 _WEIGHT_EXPONENT = 12  # a tenth more contrast triples a band's weight
@@ -184,7 +184,7 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
 
     contrasts = np.array([band.contrast for band in bands])
     weights = band_weights(contrasts, np.array(_PRIOR_WEIGHTS))
-    reason = _reason(bands, weights, top_hz=min(_UPPER_EDGE_HZ, fs / 2, filters["lowpass_hz"] or fs))
+    reason = _reason(bands, weights, top_hz=min(EMG_TOP_HZ, fs / 2, filters["lowpass_hz"] or fs))
     if hum and not warning:
         reason += f" {hum.mains_hz} Hz hum is removed first."
     if _only_noise(bands):
@@ -199,7 +199,7 @@ def band_filters(fs: float, lowpass_hz: float | None = None) -> list[BandFilter]
     for edge_hz, max_share, weight in zip(_LOWER_EDGES_HZ, _MAX_EDGE_SHARES, _PRIOR_WEIGHTS, strict=True):
         low_hz = min(edge_hz, max_share * highest_hz)
         if fs > _MIN_BANDPASS_FS:
-            sos = butterworth(_BAND_ORDER, (low_hz, _UPPER_EDGE_HZ), "bandpass", fs)
+            sos = butterworth(_BAND_ORDER, (low_hz, EMG_TOP_HZ), "bandpass", fs)
         else:
             sos = butterworth(_BAND_ORDER, low_hz, "highpass", fs)
         filters.append(BandFilter(low_hz, sos, weight))
@@ -237,7 +237,7 @@ def _measure_band(x: Array, gaps: Mask, fs: float, band_filter: BandFilter) -> B
     magnitudes = (np.abs(filtered, out=filtered) / effort_rms).astype(np.float32)
     shares = as_blocks(magnitudes >= AUTO_THRESHOLD, block).mean(axis=1)[usable]
     contrast = float(ndimage.uniform_filter1d(shares, _BLOCKS_AVERAGED).std())
-    swing = _swing(block_rms, effort_rms, width_hz=min(_UPPER_EDGE_HZ, fs / 2) - band_filter.low_hz)
+    swing = _swing(block_rms, effort_rms, width_hz=min(EMG_TOP_HZ, fs / 2) - band_filter.low_hz)
 
     lead = min(round(_LEAD_S * fs), x.size - 1)
     np.copyto(magnitudes[: x.size - lead], magnitudes[lead:], where=~gaps[lead:])

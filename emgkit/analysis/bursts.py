@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._utils.arrays import Array, Indices, Mask, as_samples, find_runs, without_gaps
+from .._utils.arrays import Array, Indices, Mask, as_samples, count_known, find_runs, without_gaps
 from ..errors import EmgError, check_number
 from .activity import warn_if_raw
 from .burst_levels import BurstLevels, find_levels, notch_ringing
@@ -102,7 +102,7 @@ def _bursts_without_known_rest(
     level: Array, fs: float, deviations: float, min_samples: float
 ) -> tuple[Spans, float]:
     """The bursts, and the threshold of the main ones."""
-    if without_gaps(level).size < 2:
+    if count_known(level) < 2:
         raise EmgError("level holds fewer than 2 values. Give a longer envelope, without gaps.")
     ringing = notch_ringing(level, fs)
     zero = min(float(np.nanmin(level)), 0.0)  # someone may have subtracted a baseline

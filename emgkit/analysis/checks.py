@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._utils.arrays import Array, correlation, is_flat, root_mean_square
+from .._utils.arrays import Array, correlation, count_known, is_flat, root_mean_square
 from .._utils.gaps import bridging_warning
 from .._utils.reuse import reusable
 from ..errors import EmgError, check_number, warn
@@ -27,7 +27,7 @@ from .auto import Blend
 from .signal_kind import is_envelope, signal_kind
 
 MIN_WINDOW_COUNT = 3  # two windows would always be scaled to the two ends of the range
-THRESHOLD_STEPS = 200  # a threshold slider divides the useful range into this many
+THRESHOLD_STEPS = 200  # of a threshold slider, so that its usual range of 0 to 2 has steps of 0.01
 
 # The useful thresholds end at one of these multiples of the RMS: the lowest at which a count has all but ceased.
 _THRESHOLD_TOPS = (2.0, 0.2, 0.02, 0.002, 0.0002)
@@ -112,7 +112,7 @@ def check_result(
     """Raise an error if the feature's `values` gave no `angle`, and warn if the angle may mislead."""
     feature = look_up(settings.feature)
     unsuited = envelope_warning(rec, feature)
-    if np.count_nonzero(~np.isnan(values)) < MIN_WINDOW_COUNT:
+    if count_known(values) < MIN_WINDOW_COUNT:
         raise EmgError(f"Fewer than {MIN_WINDOW_COUNT} windows are free of gaps. Use a shorter window_ms.")
     if np.isnan(angle).all():
         raise EmgError(unsuited or _constant_feature_error(feature, conditioned, values))

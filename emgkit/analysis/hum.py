@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from .._utils.arrays import TINY, Array, find_runs, first_samples
+from .._utils.arrays import TINY, Array, count_known, find_runs, first_samples
 from .._utils.gaps import fill_gaps
 from .._utils.reuse import once_per_signal
 from ..filters import HIGHPASS_HZ, conditioning_filter, mains_lines
@@ -58,7 +58,7 @@ class _Line(NamedTuple):
 def find_hum(x: Array, fs: float) -> Hum | None:
     """The lines at 50 or at 60 Hz and its multiples, whichever hold more power."""
     x = first_samples(x, _MAX_SEARCHED_SAMPLES)
-    seconds = np.count_nonzero(~np.isnan(x)) / fs
+    seconds = count_known(x) / fs
     usable_fs = fs - 2 * _EDGE_MARGIN_HZ
     if seconds < _MIN_SEARCHED_S or usable_fs <= 2 * min(_MAINS_HZ):
         return None

@@ -14,6 +14,7 @@ from .._utils.arrays import Array, find_runs, is_flat
 from .._utils.gaps import bridging_warning
 from ..features import FEATURES
 from ..recording import Recording, check_recording
+from .auto import EMG_TOP_HZ
 from .hum import Hum, find_hum
 from .sample_faults import Fault, SampleValues
 from .signal_kind import signal_kind
@@ -21,7 +22,6 @@ from .spikes import spikes_per_minute
 
 _MAX_PIECE_SAMPLES = 5_000_000  # a longer recording is checked piece by piece, to bound memory
 _PIECES_AT_ONCE = 2  # together they take less memory than conditioning such a recording does
-_EMG_TOP_HZ = 450  # the top of the EMG's band, as in Auto
 
 
 class Quality(dict[str, str]):
@@ -94,9 +94,9 @@ def _kind_and_rate(rec: Recording) -> Iterator[Fault]:
             "Use MAV or RMS. If it is raw EMG after all, pass envelope=False."
         )
         yield "envelope", warning
-    elif rec.fs < 2 * _EMG_TOP_HZ:
+    elif rec.fs < 2 * EMG_TOP_HZ:
         warning = (
-            f"Raw EMG reaches {_EMG_TOP_HZ} Hz, and {rec.fs:.4g} samples a second hold only {rec.fs / 2:.4g} Hz "
+            f"Raw EMG reaches {EMG_TOP_HZ} Hz, and {rec.fs:.4g} samples a second hold only {rec.fs / 2:.4g} Hz "
             "of that. Record at 1000 Hz or more; until then trust RMS and MAV most."
         )
         yield "low rate", warning

@@ -22,6 +22,7 @@ from .._utils.arrays import (
     as_blocks,
     average_down,
     correlation,
+    count_known,
     first_samples,
     without_gaps,
 )
@@ -140,7 +141,7 @@ def judge_signal(x: Array, fs: float) -> SignalKind:
         factor = int(fs // _WORKING_HZ)
         x = average_down(first_samples(x, round(_MAX_JUDGED_S * fs)), factor)
         fs = fs / factor
-    if np.count_nonzero(~np.isnan(x)) < 2 * round(_BLOCK_S * fs):
+    if count_known(x) < 2 * round(_BLOCK_S * fs):
         return SignalKind(envelope=False, close_call=plausible_floor)
     return _judge_blocks(_Blocks(fill_gaps(x), fs), plausible_floor)
 

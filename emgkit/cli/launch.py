@@ -9,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from .._utils.console import print_safely
+from .._utils.lists import without_repeats
 from .._utils.saving import MAX_UPLOAD_BYTES, write_file
 from ..errors import EmgError
 from . import editions
@@ -31,9 +32,8 @@ def lab(words: Sequence[str]) -> None:
 
     folder = folder or root
     _prepare_folder(folder, update)
-    if not folder.is_relative_to(
-        root
-    ):  # Jupyter can open only what lies in its root, so that gets a copy too
+    if not folder.is_relative_to(root):
+        # Jupyter can open only what lies in its root, so that gets a copy too.
         folder = root
         _prepare_folder(folder, update)
 
@@ -149,5 +149,5 @@ def _update(shipped: Path, folder: Path, outdated: list[Path]) -> None:
         else:
             print_safely(f"Updated {name}; yours is kept as {kept.relative_to(folder)}.")
     if failures:
-        causes = "\n".join(dict.fromkeys(failures))
+        causes = "\n".join(without_repeats(failures))
         raise EmgError(f"{len(failures)} of {len(outdated)} files were not updated.\n{causes}")

@@ -8,7 +8,7 @@ from .lessons.activity import activity
 from .lessons.cleaning import cleaning
 from .lessons.motor_units import motor_units
 from .lessons.windows import windows
-from .live_arm import live
+from .live_arm.page import live
 from .studies.delay import time_delay
 from .studies.features import compare_features
 from .studies.lifts import separate_angles

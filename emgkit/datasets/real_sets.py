@@ -65,9 +65,8 @@ def knee(*, progress: bool = True) -> list[Recording]:
         rec = io.to_recording(loaded, emg=emg_name, angle=angle_name, fs=_KNEE_HZ, envelope=False)
 
         goniometer_deg = fill_gaps(np.asarray(rec.angle))  # in two files it ends a sample early
-        flexion_deg = goniometer_deg * np.sign(
-            goniometer_deg.mean()
-        )  # its sign depends on how it was mounted
+        sign = np.sign(goniometer_deg.mean())  # it depends on how the goniometer was mounted
+        flexion_deg = goniometer_deg * sign
         angle = _STRAIGHT_KNEE_DEG - flexion_deg
 
         number = int(path.stem.removesuffix("Nsen"))

@@ -24,9 +24,9 @@ _LONG_HOLD_FREQUENCY_RATIO = 0.68  # of its end to its start: the muscle tires
 _REST_RMS_COUNTS = 3
 _BURST_ONSETS_S = (0.5, 6.6, 13.6)
 _BURSTS_DURATION_S = 19
-# Each effort's RMS in counts, by the time in seconds. Straight lines join these points.
-_BURST_OUTLINE = {0: 0, 0.3: 800, 2.7: 800, 3: 0}
-_OTHER_OUTLINES: dict[str, dict[float, int]] = {
+# An effort's profile is its RMS in counts, by the time in seconds. Straight lines join these points.
+_BURST_PROFILE = {0: 0, 0.3: 800, 2.7: 800, 3: 0}
+_OTHER_PROFILES: dict[str, dict[float, int]] = {
     "rising effort": {1: 0, 3.5: 800, 4.5: 2700, 7: 2700, 7.6: 0, 9: 0},
     "fading maximum": {1.2: 0, 1.6: 1100, 12: 400, 22: 250, 23.4: 0, 25: 0},
     "long hold": {0: 500, 10: 1000, 11: 1750, 44.5: 1150},
@@ -117,13 +117,13 @@ def _simulated_knees() -> list[Recording]:
 def _simulated_efforts() -> list[Recording]:
     fs = _EFFORTS_HZ
     rng = np.random.default_rng(0)
-    outlines = {"three bursts": _three_bursts_outline()} | _OTHER_OUTLINES
+    profiles = {"three bursts": _three_bursts_profile()} | _OTHER_PROFILES
 
     recs = []
-    for motion, outline in outlines.items():
-        duration_s = max(outline)
+    for motion, profile in profiles.items():
+        duration_s = max(profile)
         time = np.arange(round(duration_s * fs)) / fs
-        amplitude = np.interp(time, list(outline), list(outline.values()))
+        amplitude = np.interp(time, list(profile), list(profile.values()))
         ratio = _LONG_HOLD_FREQUENCY_RATIO if motion == "long hold" else 1
         frequency_scale = np.linspace(_EFFORT_FREQUENCY_SCALE, _EFFORT_FREQUENCY_SCALE * ratio, time.size)
 
@@ -136,10 +136,10 @@ def _simulated_efforts() -> list[Recording]:
     return recs
 
 
-def _three_bursts_outline() -> dict[float, int]:
-    outline = {}
+def _three_bursts_profile() -> dict[float, int]:
+    profile = {}
     for onset_s in _BURST_ONSETS_S:
-        for time_s, rms in _BURST_OUTLINE.items():
-            outline[onset_s + time_s] = rms
-    outline[_BURSTS_DURATION_S] = 0
-    return outline
+        for time_s, rms in _BURST_PROFILE.items():
+            profile[onset_s + time_s] = rms
+    profile[_BURSTS_DURATION_S] = 0
+    return profile

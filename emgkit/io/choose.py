@@ -154,7 +154,7 @@ def find_channel(part: FilePart, name: object, option: str) -> Channel:
             cause = "By its names and units it holds no EMG, so it is not clear which channel to take."
         raise EmgError(f"{part.name}: {cause} Name it with {option}=. {_suggestions(part, name, option)}")
 
-    channel = _channel_called(str(name), part.channels)
+    channel = channel_named(part, str(name)) or _channel_loosely_named(str(name), part.channels)
     if channel is None:
         raise EmgError(
             f"{part.name}: {option}={name!r} names no single channel. {_suggestions(part, name, option)}"
@@ -166,11 +166,16 @@ def find_channel(part: FilePart, name: object, option: str) -> Channel:
     return channel
 
 
-def _channel_called(name: str, channels: list[Channel]) -> Channel | None:
-    """Letter case, the unit and a struct's path may be left out of `name`, where just one channel then fits."""
-    for channel in channels:
+def channel_named(part: FilePart, name: str | None) -> Channel | None:
+    """The channel of exactly this name."""
+    for channel in part.channels:
         if channel.name == name:
             return channel
+    return None
+
+
+def _channel_loosely_named(name: str, channels: list[Channel]) -> Channel | None:
+    """Letter case, the unit and a struct's path may be left out of `name`, where just one channel then fits."""
 
     name = " ".join(name.casefold().split())
     in_any_case = [each for each in channels if each.name.casefold() == name]

@@ -79,7 +79,7 @@ def rises(values: Array) -> bool:
     return bool(steps.min() >= 0 and paces.min() > _MIN_PACE_SHARE * np.median(paces) > 0)
 
 
-def from_counter(counter: Array, fs: float | None, n_channels: int = 1) -> Clock | None:
+def from_counter(counter: Array, fs: float | None, channel_count: int = 1) -> Clock | None:
     """The gaps that a sample counter shows. It may wrap around. None if it does not count steadily."""
     steps = np.diff(counter)
     if counter.size < _MIN_ROWS or not np.isfinite(steps).all():
@@ -101,10 +101,10 @@ def from_counter(counter: Array, fs: float | None, n_channels: int = 1) -> Clock
     if steps.sum() > _MAX_MEAN_COUNTER_STEP * steps.size:
         return None
     lost = np.rint(steps / usual_step) - 1
-    return Clock(fs, indices=_sample_indices(lost, n_channels))
+    return Clock(fs, indices=_sample_indices(lost, channel_count))
 
 
-def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channels: int = 1) -> Clock:
+def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_count: int = 1) -> Clock:
     """The clock of a time column. The rate is the header's, or else the count of samples over their span."""
     steps = np.diff(times)
     in_order = steps.size and steps.min() >= 0 and np.isfinite(times[[0, -1]]).all()
@@ -125,7 +125,7 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, n_channe
             "so the rows may be out of order or from several trials. Sort or split the file."
         )
         return Clock(stated_hz, warning=backwards)
-    return _from_rising_times(times, steps, longest_step, unit, stated_hz, n_channels)
+    return _from_rising_times(times, steps, longest_step, unit, stated_hz, channel_count)
 
 
 def _from_rising_times(
@@ -134,7 +134,7 @@ def _from_rising_times(
     longest_step: float,
     unit: str | None,
     stated_hz: float | None,
-    n_channels: int,
+    channel_count: int,
 ) -> Clock:
     lost, period = find_lost_samples(times, steps, longest_step)
     if lost.sum() > max(_MAX_LOST_PER_ROW * times.size, _ALWAYS_ALLOWED_LOST):
@@ -148,7 +148,7 @@ def _from_rising_times(
         return Clock(stated_hz, warning=None if stated_hz else unit_warning)
 
     unit_s = SECONDS[unit]
-    indices = _sample_indices(lost, n_channels)
+    indices = _sample_indices(lost, channel_count)
     fs = _rounded_rate(times, steps, period, unit_s)
     warning = (
         _header_warning(times, fs, stated_hz, longest_step)
@@ -200,11 +200,11 @@ def _infer_unit(start: float, period: float, stated_hz: float | None) -> tuple[s
     return None, f"Its time column names no unit, and steps of {period:g} fit no sampling rate."
 
 
-def _sample_indices(lost: Array, n_channels: int) -> Indices | None:
+def _sample_indices(lost: Array, channel_count: int) -> Indices | None:
     """Which sample each row is, from the count of samples that were lost in each step."""
     if not lost.any():
         return None
-    check_size(n_values=int(lost.size + lost.sum()) * n_channels)
+    check_size(value_count=int(lost.size + lost.sum()) * channel_count)
     return np.append(0, np.cumsum(lost + 1)).astype(np.intp)
 
 

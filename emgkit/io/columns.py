@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._utils.arrays import Array, Indices
+from .._utils.arrays import Array, Indices, count_known
 from . import names
 from .clock import Clock, from_counter, from_times
 from .file_part import Channel, FilePart
@@ -135,16 +135,16 @@ def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows)
     is_emg = (column.kind or names.guess_kind(column.name)) == "emg"
 
     if not isinstance(rows, slice):
-        n_left_out = _filled_length(table.columns[index]) - rows[-1] - 1
-        if n_left_out > 0:
-            channel.warnings.append(f"Its last {n_left_out} row(s) have no time and were left out.")
+        left_out_count = _filled_length(table.columns[index]) - rows[-1] - 1
+        if left_out_count > 0:
+            channel.warnings.append(f"Its last {left_out_count} row(s) have no time and were left out.")
 
     if index in table.texts:
         text_cells = table.texts[index]
-        n_numbers = int(np.count_nonzero(~np.isnan(values)))
-        if n_numbers < _MIN_NUMBERS_PER_TEXT * len(text_cells) and not is_emg:
+        number_count = count_known(values)
+        if number_count < _MIN_NUMBERS_PER_TEXT * len(text_cells) and not is_emg:
             return None
-        _report_text_cells(channel, text_cells, n_numbers)
+        _report_text_cells(channel, text_cells, number_count)
 
     length = _filled_length(values)
     if not length:
@@ -168,7 +168,7 @@ def _unit(column: Column, values: Array) -> str | None:
     return "counts" if are_counts else None
 
 
-def _report_text_cells(channel: Channel, text_cells: pd.Series, n_numbers: int) -> None:
+def _report_text_cells(channel: Channel, text_cells: pd.Series, number_count: int) -> None:
     """Give the channel a warning if a few of its cells are not numbers, and an error if many are."""
     first_row = text_cells.index[0] + 1
     first_cell = text_cells.iloc[0]
@@ -178,7 +178,7 @@ def _report_text_cells(channel: Channel, text_cells: pd.Series, n_numbers: int) 
     if _QUOTABLE_CELL.fullmatch(first_cell):
         problem += f" ({first_cell!r})"
 
-    if len(text_cells) > max(_ALWAYS_ALLOWED_TEXTS, _MAX_TEXTS_PER_NUMBER * n_numbers):
+    if len(text_cells) > max(_ALWAYS_ALLOWED_TEXTS, _MAX_TEXTS_PER_NUMBER * number_count):
         channel.error = f"{problem}. Write them as plain numbers, such as -1234.5, or pass decimal=."
     else:
         channel.warnings.append(f"{problem}. They became gaps.")

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from .._utils.arrays import Array, as_samples
+from .._utils.lists import without_repeats
 from ..errors import EmgError, check_number, warn
 from ..recording import Recording
 from .choose import find_channel, guess_warning, obvious_angle, obvious_emg
@@ -62,7 +63,7 @@ def to_recording(
         offset_s = _start_offset_s(emg_channel, fs, angle_channel, angle_fs, warnings)
         degrees = _on_emg_clock(degrees, angle_fs, offset_s, fs, emg_channel.values.size)
 
-    for warning in dict.fromkeys(warnings):  # each one once
+    for warning in without_repeats(warnings):
         warn(warning)
     return Recording(
         emg_channel.values, fs, degrees, unit, part.name, envelope=envelope, channel=emg_channel.name
@@ -79,7 +80,7 @@ def _check_options(envelope: object, unit: object, angle_unit: object) -> None:
 
 
 def _channel_warnings(part: FilePart, channel: Channel, option: str, *, was_named: bool) -> list[str]:
-    """What the reader found doubtful in a channel, and whether choosing it was a guess."""
+    """The reader's warnings about a channel, and one more if choosing it was a guess."""
     warnings = [f"{part.name}: {warning}" for warning in channel.warnings]
     guess = None if was_named else guess_warning(part, channel, option)
     if guess:
@@ -183,13 +184,13 @@ def _start_offset_s(emg: Channel, fs: float, angle: Channel, angle_fs: float, wa
     return offset_s
 
 
-def _on_emg_clock(degrees: Array, angle_fs: float, offset_s: float, fs: float, n_samples: int) -> Array:
+def _on_emg_clock(degrees: Array, angle_fs: float, offset_s: float, fs: float, sample_count: int) -> Array:
     """The angle at the time of each of the EMG's samples."""
-    same_clock = not offset_s and angle_fs == fs and degrees.size == n_samples
+    same_clock = not offset_s and angle_fs == fs and degrees.size == sample_count
     if same_clock and not np.isnan(degrees[:_FIRST_ROWS]).any():
         return degrees
 
-    positions = (np.arange(n_samples) / fs + offset_s) * angle_fs
+    positions = (np.arange(sample_count) / fs + offset_s) * angle_fs
     nearest = np.rint(positions)
     positions = np.where(np.abs(positions - nearest) < _ROUNDING_ERROR, nearest, positions)
     return _interpolate(degrees, positions)

@@ -66,17 +66,17 @@ class NoTableError(EmgError):
     """The text holds no numbers. In a workbook, such a sheet is simply passed over."""
 
 
-def check_size(*, n_bytes: int = 0, n_values: int = 0, held_bytes: int = 0) -> None:
+def check_size(*, byte_count: int = 0, value_count: int = 0, held_bytes: int = 0) -> None:
     """Refuse input past the limits, before any memory is spent on it. `held_bytes` is what a reader will hold."""
     fix = "Export fewer channels or a shorter stretch."
-    if n_bytes > MAX_BYTES:
+    if byte_count > MAX_BYTES:
         raise EmgError(
-            f"It is too large: {n_bytes / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:g} GB. {fix}"
+            f"It is too large: {byte_count / 1e9:.1f} GB, and the limit is {MAX_BYTES / 1e9:g} GB. {fix}"
         )
-    if n_values > MAX_VALUES:
-        raise EmgError(f"It is too large: {n_values:,} values, and the limit is {MAX_VALUES:,}. {fix}")
+    if value_count > MAX_VALUES:
+        raise EmgError(f"It is too large: {value_count:,} values, and the limit is {MAX_VALUES:,}. {fix}")
 
-    needed_bytes = max(held_bytes, _BYTES_PER_VALUE * n_values)
+    needed_bytes = max(held_bytes, _BYTES_PER_VALUE * value_count)
     if needed_bytes <= _ALWAYS_ALLOWED_BYTES:
         return
     free_bytes = memory.available_bytes()
@@ -99,8 +99,9 @@ def damaged(format_name: str, cause: str = "") -> EmgError:
     return EmgError(f"This {format_name} file is damaged{because}. Copy or export it again.")
 
 
-def listing(names: Iterable[str], most: int = MAX_LISTED) -> str:
+def listing(names: Iterable[str]) -> str:
     """The first few names in quotes, for a message."""
     quoted = [repr(name) for name in names]
-    shown = ", ".join(quoted[:most])
-    return f"{shown} and {len(quoted) - most} more" if len(quoted) > most else shown
+    shown = ", ".join(quoted[:MAX_LISTED])
+    left_out_count = len(quoted) - MAX_LISTED
+    return f"{shown} and {left_out_count} more" if left_out_count > 0 else shown

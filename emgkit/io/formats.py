@@ -9,7 +9,7 @@ import numpy as np
 from .._utils.saving import PathLike
 from ..errors import EmgError, check_integer
 from .binary import acq, arrays, c3d, edf, matlab, wav, wfdb
-from .binary.workbook import is_workbook, sheet_texts
+from .binary.workbook import ZIP_SIGNATURE, is_workbook, sheet_texts
 from .choose import choose_part
 from .devices import parts_in
 from .file_part import Channel, FilePart, Kind, NoTableError
@@ -37,26 +37,18 @@ _READERS_BY_SUFFIX: dict[str, Reader] = {
     ".acq": acq.read,
     ".hea": wfdb.read,
 }
+_PICKLE_STARTS = (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05")
+_MARKUP_STARTS = (b"<!DOCTYPE", b"<!doctype", b"<html", b"<?xml")
 _UNPACK_ADVICE = "Unpack it, and read the recording inside."
 # The first bytes of files that are often mistaken for a recording, and the error for each.
 _REFUSED = {
-    (b"PK\x03\x04", b"PK\x05\x06"): f"It is a zip archive. {_UNPACK_ADVICE}",
+    (ZIP_SIGNATURE, b"PK\x05\x06"): f"It is a zip archive. {_UNPACK_ADVICE}",
     (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"Rar!"): f"It is compressed. {_UNPACK_ADVICE}",
-    (
-        b"\x80\x02",
-        b"\x80\x03",
-        b"\x80\x04",
-        b"\x80\x05",
-    ): f"It is a pickle, which can run code. {EXPORT_ADVICE}",
+    _PICKLE_STARTS: f"It is a pickle, which can run code. {EXPORT_ADVICE}",
     (b"%PDF", b"{\\rtf"): f"It is a document (PDF or RTF), not a recording. {EXPORT_ADVICE}",
     (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): f"It is a picture, not a recording. {EXPORT_ADVICE}",
     (b"\x89HDF",): f"It is an HDF5 file that MATLAB did not write. {EXPORT_ADVICE}",
-    (
-        b"<!DOCTYPE",
-        b"<!doctype",
-        b"<html",
-        b"<?xml",
-    ): f"It is a web page or XML, not a table. {EXPORT_ADVICE}",
+    _MARKUP_STARTS: f"It is a web page or XML, not a table. {EXPORT_ADVICE}",
     (b'{"', b"{\n", b"{\r", b"[{", b"[\n", b"[\r"): f"It is JSON, not a table. {EXPORT_ADVICE}",
     (b"version https://git-lfs",): "It is a Git LFS pointer. Fetch the file itself with git lfs pull.",
 }
@@ -154,15 +146,15 @@ def _parse_workbook(path: Path, decimal: str | None) -> list[FilePart]:
     return parts
 
 
-def _refuse_tiny_channels(parts: list[FilePart], n_bytes: int) -> None:
+def _refuse_tiny_channels(parts: list[FilePart], byte_count: int) -> None:
     """A sample or two from a large file are a number in its header, and its data were not understood."""
-    if n_bytes <= _MAX_TINY_FILE_BYTES:
+    if byte_count <= _MAX_TINY_FILE_BYTES:
         return
     channels = [channel for part in parts for channel in part.channels]
     tiny = [channel for channel in channels if channel.values.size <= 2 and not channel.error]
     if len(tiny) == len(channels):
         raise EmgError(
-            f"Only one or two samples were found in its {n_bytes:,} bytes, so its layout was not understood. "
+            f"Only one or two samples were found in its {byte_count:,} bytes, so its layout was not understood. "
             f"{EXPORT_ADVICE}"
         )
     for channel in tiny:

@@ -46,13 +46,13 @@ _MIN_LASTING_SHARE = 0.4  # of a long step. If more of it is never caught up, it
 def usual_longest_step(steps: Array) -> float:
     """The longest step that recurs throughout, such as the wait between two radio packets."""
     forward = steps if steps.min() > 0 else steps[steps > 0]
-    n_stretches = min(_MAX_STRETCHES, forward.size // _MIN_STRETCH_STEPS)
-    if n_stretches <= 2:
+    stretch_count = min(_MAX_STRETCHES, forward.size // _MIN_STRETCH_STEPS)
+    if stretch_count <= 2:
         return float(np.median(forward))
 
-    starts = np.arange(n_stretches) * (forward.size // n_stretches)
+    starts = np.arange(stretch_count) * (forward.size // stretch_count)
     longest_in_each = np.maximum.reduceat(forward, starts)
-    return float(np.sort(longest_in_each)[n_stretches // 2])
+    return float(np.sort(longest_in_each)[stretch_count // 2])
 
 
 def find_lost_samples(times: Array, steps: Array, longest_step: float) -> tuple[Array, float]:
@@ -119,9 +119,9 @@ def _lost_among_jittered_steps(times: Array, steps: Array, longest_step: float) 
     delays = times - np.arange(times.size) * period
     stretches = np.split(delays, long_steps + 1)
     for number, index in enumerate(long_steps):
-        n_rows = min(_CATCH_UP_RATIO * math.ceil(steps[index] / period), _MAX_CATCH_UP_ROWS)
-        delay_before = stretches[number][-n_rows:].min()
-        delay_after = stretches[number + 1][:n_rows].min()
+        row_count = min(_CATCH_UP_RATIO * math.ceil(steps[index] / period), _MAX_CATCH_UP_ROWS)
+        delay_before = stretches[number][-row_count:].min()
+        delay_after = stretches[number + 1][:row_count].min()
         lasting_delay = delay_after - delay_before
         if lasting_delay > _MIN_LASTING_SHARE * steps[index]:
             lost[index] = round(lasting_delay / period)

@@ -94,9 +94,9 @@ def _as_header(line: str) -> _Header | None:
     for separator in (commonest_separator, SPACES):
         titles = [words(cell) for cell in split(line, separator)]
         keys = [_column_key(title) for title in titles]
-        n_titles = len(titles) - titles.count("")
-        n_known = len(keys) - keys.count(None)
-        is_remark = ":" in line or (n_known == 1 and n_titles > 1)
+        title_count = len(titles) - titles.count("")
+        known_count = len(keys) - keys.count(None)
+        is_remark = ":" in line or (known_count == 1 and title_count > 1)
         if "file" in keys and not is_remark:
             return _Header(separator, len(titles), _column_indices(titles))
     return None

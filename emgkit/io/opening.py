@@ -26,12 +26,12 @@ def as_path(path: object) -> Path:
 
 def check_file(path: Path) -> None:
     """Refuse a folder, an empty file, and one that is too large."""
-    n_bytes = path.stat().st_size
+    byte_count = path.stat().st_size
     if not path.is_file():
         raise EmgError("It is a folder or a device, not a file. Name one file.")
-    if not n_bytes:
+    if not byte_count:
         raise EmgError("The file is empty. Copy or export it again.")
-    check_size(n_bytes=n_bytes)
+    check_size(byte_count=byte_count)
 
 
 def first_bytes(path: Path) -> bytes:

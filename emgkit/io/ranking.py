@@ -48,8 +48,8 @@ def _emg_likeness(values: Array) -> float:
         return 0.0
     starts = np.linspace(0, values.size - _EXCERPT_SAMPLES, _EXCERPTS).astype(int)
     excerpts = values[starts[:, None] + np.arange(_EXCERPT_SAMPLES)]
-    without_gaps = np.isfinite(excerpts).all(axis=1)
-    steps = np.diff(excerpts[without_gaps], axis=1)
+    free_of_gaps = np.isfinite(excerpts).all(axis=1)
+    steps = np.diff(excerpts[free_of_gaps], axis=1)
     if not steps.size or np.mean(steps != 0) < _MIN_CHANGING_SHARE:
         return 0.0
 

@@ -7,11 +7,12 @@ from concurrent.futures import Future
 
 import numpy as np
 
-from .._utils.arrays import Array
+from .._utils.arrays import Array, count_known
 from .._utils.gaps import fill_gaps
 from ..analysis.scores import score
 from ..errors import EmgError
 from ..models.angle_model import AngleModel
+from ..models.angle_model.descriptors import MIN_ENVELOPE_FS
 from ..recording import Recording
 from .replay_source import looped
 from .scaling import measure_stretch
@@ -48,9 +49,7 @@ _MIN_REPLAY_S = 15.0
 _REPLAY_TRAINING_SHARE = 0.6
 _REPLAY_PAUSE_S = 0.5
 
-# A little under 10 Hz and 200 Hz, since a board's clock may run slow.
-_MIN_ENVELOPE_FS = 9.5
-_MIN_RAW_FS = 195
+_MIN_FS_TO_CALIBRATE_RAW = 195  # a little under 200 Hz, since a board's clock may run slow
 
 _MIN_SCORED_ESTIMATES = 10  # half a second of the model's estimates
 
@@ -131,7 +130,7 @@ class Calibration:
         in_test = (ends >= self.test.start) & (ends < self.test.stop)
         cue = self.cue(ends[in_test])
         estimated = angles[in_test]
-        if np.count_nonzero(~np.isnan(cue + estimated)) < _MIN_SCORED_ESTIMATES:
+        if count_known(cue + estimated) < _MIN_SCORED_ESTIMATES:
             return True, "Calibrated, but the test stretch has too little signal or angle to give a score."
 
         scores = score(cue, estimated)
@@ -153,7 +152,7 @@ class Calibration:
 
 def fit_model(rec: Recording) -> AngleModel:
     """A model of this device's own signal. The recording's angle is the cue."""
-    min_fs = _MIN_ENVELOPE_FS if rec.envelope else _MIN_RAW_FS
+    min_fs = MIN_ENVELOPE_FS if rec.envelope else _MIN_FS_TO_CALIBRATE_RAW
     if rec.fs < min_fs:
         needed = "an envelope at 10 Hz" if rec.envelope else "raw EMG at 200 Hz"
         raise EmgError(

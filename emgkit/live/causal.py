@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.arrays import Array, average_down, correlation
-from .._utils.streams import GapHolder, StatefulFilter, WholeBlocks
+from .._utils.streams import GapHolder, StatefulFilter, SteadyStartFilter, WholeBlocks
 from .._utils.windows import samples_in
 from ..analysis.auto import blend_bands
 from ..errors import EmgError
@@ -83,13 +83,11 @@ class _SmoothedFeature:
         self._parameters = parameters
         self._hold_gaps = GapHolder()
         self._whole_blocks = WholeBlocks(stretch.factor)
-        self._filter = None if stretch.filter is None else StatefulFilter(stretch.filter)
+        self._filter = None if stretch.filter is None else SteadyStartFilter(stretch.filter)
         self._band_filters = [StatefulFilter(band.sos) for band in parameters.auto_bands]
         self._smoother = StatefulFilter(parameters.smoother)
 
-        # A filter is given the change since its first input, so that it starts in steady state.
-        self._first_sample = np.nan
-        self._first_value = np.nan
+        self._first_value = np.nan  # the smoother is given the change since, so it starts in steady state
 
         self._unfinished: Array = np.empty(0)  # the samples from the next window's start on
         self._window_count = 0
@@ -113,9 +111,7 @@ class _SmoothedFeature:
         """Only a gap at the very start is still NaN here, and it becomes zero."""
         if self._filter is None:
             return np.nan_to_num(x)
-        if np.isnan(self._first_sample):
-            self._first_sample = x[np.argmax(~np.isnan(x))]
-        return self._filter(np.nan_to_num(x - self._first_sample))
+        return self._filter(x)
 
     def _weight_above_threshold(self, x: Array) -> Array:
         """For each sample, the total weight of the bands that are above their thresholds. Auto is its mean."""

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from .._utils.arrays import is_flat
+from .._utils.arrays import is_flat, without_gaps
 from ..analysis.hum import find_hum
 from ..analysis.sample_faults import SampleValues
 from ..recording import Recording
@@ -19,7 +17,7 @@ def find_faults(rec: Recording, *, may_rest_at_zero: bool = False) -> dict[str, 
     ``rec.envelope`` must be known. With `may_rest_at_zero`, a signal of nothing but zeros is no fault.
     """
     faults = {}
-    known = rec.emg[~np.isnan(rec.emg)]
+    known = without_gaps(rec.emg)
     lost_count = rec.emg.size - known.size
     if lost_count:
         faults["lost samples"] = f"{lost_count:,} were lost. Check the cable, and close busy programs."

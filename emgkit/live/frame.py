@@ -22,7 +22,7 @@ class Curve(NamedTuple):
     values: Array
 
 
-NO_CURVE = Curve(np.empty(0), np.empty(0))
+_NO_CURVE = Curve(np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,9 @@ class Frame:
     """
 
     info: dict[str, Any]
-    signal: Curve = NO_CURVE
-    estimate: Curve = NO_CURVE
-    target: Curve = NO_CURVE
+    signal: Curve = _NO_CURVE
+    estimate: Curve = _NO_CURVE
+    target: Curve = _NO_CURVE
 
 
 def make_frame(monitor: Monitor) -> Frame:

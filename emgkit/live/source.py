@@ -11,9 +11,8 @@ from .._utils.arrays import Array
 from ..errors import EmgError, check_number, warn
 from ..recording import Recording
 
-WAIT_S = (
-    0.02  # the longest that a source waits for samples, so that its reader soon notices a request to stop
-)
+# The longest that a source waits for samples, so that its reader soon notices a request to stop.
+WAIT_S = 0.02
 
 
 class Source:

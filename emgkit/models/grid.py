@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from .._utils.arrays import Array
+from .._utils.lists import positions_by_key, without_repeats
 from ..analysis.scores import score_rows
 from ..errors import EmgError, check_number
 from ..features import look_up_all
 from ..recording import Recording
 from ..settings import Settings, as_settings, check_threshold, cutoff_limit_hz, step_ms_for
 from .cache import CachedRecording, Choice
-from .validation import positions_by_key
 
 TUNING_METRICS = ("rmse", "pcc")
 
@@ -103,7 +103,7 @@ def _distinct(name: str, values: Any) -> list[Any]:
     """One value or several, as a list without repeats."""
     if isinstance(values, str) or not isinstance(values, Iterable):
         return [values]
-    distinct = list(dict.fromkeys(values))
+    distinct = without_repeats(values)
     if not distinct:
         raise EmgError(f"{name} is empty; give at least one value.")
     return distinct

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils.lists import positions_by_key, without_repeats
 from .._utils.parallel import Progress, run_jobs
 from .._utils.windows import samples_in, window_ends
 from ..angle import estimate_angle
@@ -181,17 +182,9 @@ def split_in_time(rec: Recording, gap_s: float) -> tuple[Recording, Recording]:
     return rec.crop(0, cut_s), rec.crop(cut_s + gap_s)
 
 
-def positions_by_key(keys: Iterable[Hashable]) -> dict[Hashable, list[int]]:
-    """The positions of each key, in order of first appearance."""
-    positions: dict[Hashable, list[int]] = {}
-    for position, key in enumerate(keys):
-        positions.setdefault(key, []).append(position)
-    return positions
-
-
 def _leave_one_out(positions: Sequence[int], keys: Sequence[Hashable]) -> list[Fold]:
     """Hold out the positions of each key in turn; of several at a time, if there are many. One key gives no fold."""
-    distinct = list(dict.fromkeys(keys))
+    distinct = without_repeats(keys)
     if len(distinct) < 2:
         return []
 

@@ -190,7 +190,7 @@ def bars(
     title = title_with_origin(title, data or origin)
     means = _by_name_and_group(rows, x, y, groups).mean().to_dict()
 
-    chart = Bars("bars")
+    chart = Bars("bars", height=280)
     chart.show(title, axis_label(y), means, levels)
     return Plot(chart.figure)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._utils.lists import without_repeats
 from ..errors import EmgError
 from ..estimate import Estimate
 from .style import ANGLE_LABEL, METRIC_LABELS, tick_label
@@ -76,7 +77,7 @@ def rows_to_plot(
     where = where or {}
 
     x_columns = [] if x is None else _as_list(x)
-    drawn_columns = list(dict.fromkeys([*x_columns, y]))
+    drawn_columns = without_repeats([*x_columns, y])
     choosing_columns = list(where) if by is None else [*where, by]
     for column in drawn_columns:
         _require_column(column, tables, at_least=len(tables))
@@ -175,7 +176,7 @@ def _origins(*tables: pd.DataFrame) -> list[str]:
     for table in tables:
         if "data" in table:
             origins += [str(origin) for origin in table["data"].unique()]
-    return list(dict.fromkeys(origins))
+    return without_repeats(origins)
 
 
 def _origin_in_words(tables: Tables) -> str | None:

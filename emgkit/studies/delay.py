@@ -13,6 +13,7 @@ import pandas as pd
 from scipy import stats
 
 from .._utils.arrays import Array
+from .._utils.lists import as_names, positions_by_key, without_repeats
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError, check_choice
@@ -20,8 +21,8 @@ from ..estimate import Estimate
 from ..models.network import TimeDelayNet
 from ..models.validation import (
     TRAINING_SHARE,
+    Split,
     fit_and_predict,
-    positions_by_key,
     score_table_rows,
     split_in_time,
 )
@@ -35,8 +36,6 @@ MEAN = "the mean angle"
 
 _SCHEMES = ("I", "pooled", "II", "shuffled")  # I and II are the paper's
 _METRICS = ["rmse", "pcc"]  # those of its Tables I and II
-
-Split = tuple[list[Recording], list[Recording]]  # the training and the test recordings
 
 
 def time_delay(
@@ -85,12 +84,10 @@ def time_delay(
     net = TimeDelayNet(**network)
     require_field(recs, "angle", "time_delay")
     origin_of(recs)  # refuses a mix of real and simulated
-    if isinstance(schemes, str):
-        schemes = [schemes]
 
     # 1. For each scheme and each kind of motion, split the recordings into training and test data.
     delay_line_s = (net._delays + 1) * net._settings.window_ms / 1000
-    runs, skipped = _plan_runs(recs, schemes, gap_s=delay_line_s)
+    runs, skipped = _plan_runs(recs, as_names(schemes), gap_s=delay_line_s)
 
     # 2. Train a network on each split, and estimate the angle of its test data.
     jobs = [(net, run) for run in runs]
@@ -119,9 +116,7 @@ class _Run:
     test: list[Recording]
 
 
-def _plan_runs(
-    recs: list[Recording], schemes: Iterable[str], gap_s: float
-) -> tuple[list[_Run], dict[str, str]]:
+def _plan_runs(recs: list[Recording], schemes: list[str], gap_s: float) -> tuple[list[_Run], dict[str, str]]:
     """The runs that these recordings allow, and why the others are skipped."""
     runs = []
     skipped = {}
@@ -137,8 +132,8 @@ def _plan_runs(
             runs += [_Run(scheme, str(motion), train, test) for train, test in splits]
 
     if not runs:
-        distinct_reasons = dict.fromkeys(skipped.values())
-        raise EmgError(" ".join(distinct_reasons) or "No scheme is chosen; give 'I' or 'II'.")
+        reasons = without_repeats(skipped.values())
+        raise EmgError(" ".join(reasons) or "No scheme is chosen; give 'I' or 'II'.")
     return runs, skipped
 
 

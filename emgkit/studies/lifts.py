@@ -10,7 +10,8 @@ import pandas as pd
 from sklearn.metrics import silhouette_score
 
 from .._utils import units
-from .._utils.arrays import Array
+from .._utils.arrays import Array, without_gaps
+from .._utils.lists import as_names, without_repeats
 from .._utils.parallel import run_jobs
 from ..analysis.cycles import cycle_bounds
 from ..analysis.signal_kind import is_envelope
@@ -131,7 +132,7 @@ def _lifts(rec: Recording, conditioned: Array) -> Iterator[tuple[float, Array]]:
 
 def _five_features(lift: Array) -> dict[str, float]:
     """The features of the whole lift, without its gaps."""
-    samples = lift[~np.isnan(lift)]
+    samples = without_gaps(lift)
     if samples.size < _MIN_LIFT_SAMPLES:
         return {}
 
@@ -238,9 +239,7 @@ class LiftStudy(Result):
         >>> float(study.classify()["accuracy"].mean())
         100.0
         """
-        if isinstance(features, str):
-            features = [features]
-        names = list(dict.fromkeys(features))
+        names = without_repeats(as_names(features))
         if not names:
             check_choice("feature", None, STUDY_4_FEATURES)  # raises the error that lists them
         for name in names:

@@ -14,13 +14,14 @@ from sklearn.pipeline import Pipeline
 
 from .._utils import units
 from .._utils.arrays import Array
+from .._utils.lists import as_names, positions_by_key
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.activity import envelope
 from ..analysis.checks import warn_of_assumptions
 from ..errors import EmgError, check_choice, check_integer
 from ..features import FeatureInfo, look_up_all
 from ..models.cache import CachedRecording
-from ..models.validation import Fold, folds, positions_by_key, trial_folds
+from ..models.validation import Fold, folds, trial_folds
 from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
 from ..settings import Settings
 from .checks import warn_of_unsuited_features
@@ -90,8 +91,8 @@ def classify_loads(
     if not has_targets:
         require_field(recs, "angle", "Without a target_deg for each, classify_loads")
     units.require_comparable([rec.unit for rec in recs], "classify_loads")
-    classifiers = [classifiers] if isinstance(classifiers, str) else list(classifiers)
-    conditions = [conditions] if isinstance(conditions, str) else conditions
+    classifiers = as_names(classifiers)
+    conditions = as_names(conditions)
 
     # 1. For each condition, choose the trials or the subjects that are held out in turn.
     runs, skipped = _plan_runs(recs, conditions, classifiers)
@@ -129,7 +130,7 @@ class _Run:
 
 
 def _plan_runs(
-    recs: list[Recording], conditions: Iterable[str], classifiers: list[str]
+    recs: list[Recording], conditions: list[str], classifiers: list[str]
 ) -> tuple[list[_Run], dict[str, str]]:
     """The runs that these recordings allow, and why the other conditions are skipped."""
     runs = []
@@ -218,9 +219,8 @@ def _nearest_classes(cached: CachedRecording, settings: Settings) -> Array:
     """The class nearest to the measured angle, at the end of each window."""
     measured = np.asarray(cached.rec.angle)[cached.window_ends(settings)]
     rounded = np.round(measured / _CLASS_STEP_DEG) * _CLASS_STEP_DEG
-    return (
-        np.clip(rounded, 0, _TOP_CLASS_DEG) + 0.0
-    )  # the sum turns -0.0, which would be another class, into 0.0
+    classes = np.clip(rounded, 0, _TOP_CLASS_DEG)
+    return classes + 0.0  # this turns -0.0, which would be another class, into 0.0
 
 
 def _rows_of(table: pd.DataFrame, positions: list[int]) -> pd.DataFrame:

@@ -6,16 +6,16 @@ import html
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import ipywidgets as w
 
 from ..errors import EmgError, collect_warnings
 from ..plot.bridge import BokehView
 from ..plot.layout import stacked
+from .parts import MessageKind, message_box, set_visible
 
 CSS = Path(__file__).with_suffix(".css").read_text("utf-8")
-_STATUS_CLASSES = {"warning": "emgkit-note", "success": "emgkit-note emgkit-good", "error": "emgkit-error"}
 
 
 class _StyledView(BokehView):
@@ -48,10 +48,9 @@ class Dashboard(w.VBox):
         self._readout = w.HTML().add_class("emgkit-readout")
         self._progress_bar = w.IntProgress(layout={"display": "none"})
 
-    def _show_status(self, *lines: str, kind: Literal["warning", "success", "error"] = "warning") -> None:
+    def _show_status(self, *lines: str, kind: MessageKind = "warning") -> None:
         """Replace the status line's text. With no lines, it is cleared."""
-        boxes = [f'<div class="{_STATUS_CLASSES[kind]}">{html.escape(line)}</div>' for line in lines]
-        self._status.value = "".join(boxes)
+        self._status.value = "".join(message_box(html.escape(line), kind) for line in lines)
 
     @contextmanager
     def _catch_errors(self) -> Iterator[None]:
@@ -92,7 +91,7 @@ class Dashboard(w.VBox):
             button.disabled = True
             self._run_action(action)
             button.disabled = was_disabled
-            self._progress_bar.layout.display = "none"
+            set_visible(self._progress_bar, False)
 
         button.on_click(clicked)
         return button
@@ -100,7 +99,7 @@ class Dashboard(w.VBox):
     def _show_progress(self, done: int, total: int) -> None:
         self._progress_bar.max = total
         self._progress_bar.value = done
-        self._progress_bar.layout.display = "none" if done == total else None
+        set_visible(self._progress_bar, done != total)
 
     def __repr__(self) -> str:
         # This is what a saved notebook shows, so it must not depend on the data.
@@ -124,7 +123,7 @@ class StudyDashboard(Dashboard):
 
         self._on_change(ask_for_a_run, *controls, now=False)
         self._run_action(run_and_report)
-        self._progress_bar.layout.display = "none"
+        set_visible(self._progress_bar, False)
         return self._button(label, run_and_report, main=True)
 
 

@@ -4,15 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import ipywidgets as w
 import pandas as pd
 
+from ..analysis.checks import THRESHOLD_STEPS
 from ..features import look_up
 from ..recording import Recording, recording_title
 
-_THRESHOLD_STEPS = 200  # so the usual range, from 0 to 2 times the RMS, has steps of 0.01
+SIGNAL_KINDS = [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]  # for `envelope`
+
+MessageKind = Literal["warning", "success", "error"]
+_MESSAGE_CLASSES = {"warning": "emgkit-note", "success": "emgkit-note emgkit-good", "error": "emgkit-error"}
+
+
+def message_box(html: str, kind: MessageKind = "warning") -> str:
+    """A coloured box around some HTML. The caller escapes any text of the user's."""
+    return f'<div class="{_MESSAGE_CLASSES[kind]}">{html}</div>'
+
+
+def set_visible(widget: w.DOMWidget, visible: bool) -> None:
+    widget.layout.display = None if visible else "none"
 
 
 def control_row(*controls: Any) -> w.HBox:
@@ -84,13 +97,13 @@ def threshold_slider(feature_dropdown: w.Dropdown) -> Any:
 def scale_threshold(control: w.FloatSlider, highest: float) -> None:
     """Spread a threshold slider's steps from 0 to `highest`, and show enough decimals to tell them apart."""
     with control.hold_sync():
-        control.step = highest / _THRESHOLD_STEPS
+        control.step = highest / THRESHOLD_STEPS
         control.max = highest
-        decimals = round(math.log10(_THRESHOLD_STEPS / highest))
+        decimals = round(math.log10(THRESHOLD_STEPS / highest))
         control.readout_format = f".{decimals}f"
 
 
-def table_html(table: pd.DataFrame, digits: int = 2, **options: Any) -> str:
+def table_html(table: pd.DataFrame, **options: Any) -> str:
     """A table that scrolls sideways if it is too wide. The `options` are those of `DataFrame.to_html`."""
-    html = table.to_html(float_format=lambda value: f"{value:.{digits}f}", na_rep="–", border=0, **options)
+    html = table.to_html(float_format="{:.2f}".format, na_rep="–", border=0, **options)
     return f'<div style="overflow-x:auto">{html}</div>'

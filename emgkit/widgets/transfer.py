@@ -15,9 +15,8 @@ import traitlets
 from .._utils.saving import MAX_UPLOAD_BYTES
 from ..errors import EmgError
 
-Guard = Callable[
-    [], AbstractContextManager[None]
-]  # it shows an error on the page, as `Dashboard._guard` does
+# It shows an error on the page, as `Dashboard._guard` does.
+Guard = Callable[[], AbstractContextManager[None]]
 
 _MAX_NAME_LENGTH = 120  # characters: well under the 255 bytes that most file systems allow
 _WFDB_SUFFIXES = {".hea", ".dat"}  # a WFDB record is two files, which are uploaded one after the other

@@ -9,6 +9,7 @@ import ipywidgets as w
 import numpy as np
 
 from ..._utils.arrays import Array
+from ...analysis.auto import EMG_TOP_HZ
 from ...analysis.spectra import spectrum
 from ...datasets import lesson_signals
 from ...plot.charts import Lines
@@ -20,7 +21,6 @@ from ...widgets.parts import dropdown, slider
 from .lesson import Lesson
 
 _STRIDES = (2, 4, 8, 16)  # a stride of 4 keeps 1 sample in 4
-_MAX_SHOWN_HZ = 450  # the top of surface EMG's band
 
 # These set only what the plots show, and have no source.
 _SHOWN_S = 0.25
@@ -78,7 +78,7 @@ class MotorUnitLesson(Lesson):
         unit = rec.unit or "unit?"
         self._sum_plot.show(f"What the electrodes see ({rec.origin})", traces)
         set_labels(self._sum_plot.figure, y=f"EMG ({unit})")
-        shown = {name: power.loc[:_MAX_SHOWN_HZ] for name, power in spectra.items()}
+        shown = {name: power.loc[:EMG_TOP_HZ] for name, power in spectra.items()}
         curves = {name: (power.index, power) for name, power in shown.items()}
         self._spectra_plot.show(f"Spectrum ({rec.origin})", curves)
         self._audio.value = lesson_signals.as_wav(kept, kept_fs)

@@ -11,7 +11,7 @@ from bokeh.models import Range1d, RangeTool
 from ..._utils.arrays import Array, Indices
 from ..._utils.windows import Windows
 from ...datasets import lesson_signals
-from ...features import FEATURES, Feature
+from ...features import FEATURES, MIN_WINDOW, Feature
 from ...models.cache import CachedRecording
 from ...plot.charts.signal import Signal, time_figure
 from ...plot.style import (
@@ -31,7 +31,6 @@ from .lesson import Lesson
 
 _MAX_GIVEN_S = 6  # of the given recording, so that the window is wide enough to drag
 _OPENING_POSITION = 0.6  # of the signal's length. In the made-up signal that is inside the contraction
-_MIN_WINDOW = 3  # samples: SSC needs one with a neighbour on each side
 
 
 def counted_samples(feature: Feature, x: Array, threshold: float) -> tuple[Indices, bool]:
@@ -103,8 +102,8 @@ class WindowLesson(Lesson):
 
     def _draw(self) -> None:
         rec = self._excerpt.rec
-        start = int(np.clip(round(self._window.start * rec.fs), 0, rec.emg.size - _MIN_WINDOW))
-        stop = max(round(self._window.end * rec.fs), start + _MIN_WINDOW)
+        start = int(np.clip(round(self._window.start * rec.fs), 0, rec.emg.size - MIN_WINDOW))
+        stop = max(round(self._window.end * rec.fs), start + MIN_WINDOW)
         time = rec.time[start:stop]
         emg = self._excerpt.conditioned[start:stop]
 

@@ -1,5 +1,1 @@
 """The live dashboard: a source, a moving arm, calibration and recording. page.py puts the parts together."""
-
-from .page import live
-
-__all__ = ["live"]

@@ -24,9 +24,10 @@ from ...live.monitor import Monitor
 from ...live.runner import Runner
 from ...live.source import Source
 from ...models.angle_model import AngleModel
+from ...models.angle_model.model import SAME_FS_TOLERANCE
 from ...recording import Recording, as_recordings
 from ...widgets.base import Dashboard, error_text
-from ...widgets.parts import control_row, dropdown
+from ...widgets.parts import control_row, dropdown, message_box, set_visible
 from ...widgets.transfer import Download
 from .controls import Controls
 from .microphone import MicrophoneButton
@@ -34,11 +35,9 @@ from .picker import SourcePicker
 from .recorder import Recorder
 from .screen import Screen
 
-_SAME_FS_TOLERANCE = 0.02  # a board's rate is measured at each start, and comes out a little different
-_SAFETY_HTML = (
-    '<div class="emgkit-note"><b>Before you connect a person:</b> use a battery-powered computer, unplugged from '
-    "its charger, or an isolated board. This is not a medical device. On Binder or a hub, the signal travels to "
-    "that server.</div>"
+_SAFETY_HTML = message_box(
+    "<b>Before you connect a person:</b> use a battery-powered computer, unplugged from its charger, or an "
+    "isolated board. This is not a medical device. On Binder or a hub, the signal travels to that server."
 )
 
 
@@ -192,8 +191,8 @@ class Live(Dashboard):
             button.disabled = not self._receiving
 
         uses_microphone = self._picker.kind.value == "microphone"
-        _set_visible(self._start_button, not uses_microphone)
-        _set_visible(self._microphone_button, uses_microphone)
+        set_visible(self._start_button, not uses_microphone)
+        set_visible(self._microphone_button, uses_microphone)
 
         monitor = self._monitor
         is_calibrating = monitor is not None and monitor.calibration is not None
@@ -201,7 +200,7 @@ class Live(Dashboard):
         self._calibrate_button.description = "Cancel" if is_calibrating else "Calibrate"
         self._record_button.description = "End recording" if is_recording else "Record"
         self._record_button.button_style = "danger" if is_recording else ""
-        _set_visible(self._estimate_by, monitor is not None and monitor.model is not None)
+        set_visible(self._estimate_by, monitor is not None and monitor.model is not None)
         self._readout.value = self._recorder.summary_html(monitor)
         self._messages.value = "" if monitor is None else _messages_html(monitor, with_faults=self._receiving)
 
@@ -234,10 +233,10 @@ class Live(Dashboard):
             self._show_status()
 
     def _model_was_trained_on(self, source: Source) -> bool:
-        """Whether the same device has been started again."""
+        """Whether the same device has been started again. Its rate may be measured a little differently."""
         if self._model_signal != self._picker.signal_id:
             return False
-        return abs(source.fs / self._model_fs - 1) < _SAME_FS_TOLERANCE
+        return abs(source.fs / self._model_fs - 1) < SAME_FS_TOLERANCE
 
     def _on_samples(self, chunk: Array, arrived_at: float) -> None:
         with self._lock:
@@ -340,19 +339,13 @@ class Live(Dashboard):
         self._explorer_box.children = [self.explorer]
 
 
-def _set_visible(widget: w.DOMWidget, visible: bool) -> None:
-    widget.layout.display = None if visible else "none"
-
-
 def _messages_html(monitor: Monitor, with_faults: bool) -> str:
-    def box(text: str, css_class: str = "") -> str:
-        return f'<div class="emgkit-note {css_class}">{text}</div>'
-
-    boxes = [box(html.escape(message)) for message in monitor.messages.values()]
+    boxes = [message_box(html.escape(message)) for message in monitor.messages.values()]
     if with_faults and monitor.faults is not None:
-        boxes += [box(f"<b>{fault.capitalize()}.</b> {warning}") for fault, warning in monitor.faults.items()]
+        for fault, warning in monitor.faults.items():
+            boxes.append(message_box(f"<b>{fault.capitalize()}.</b> {warning}"))
         if not monitor.faults:
-            boxes.append(box("The quality check finds no fault.", "emgkit-good"))
+            boxes.append(message_box("The quality check finds no fault.", "success"))
     return "".join(boxes)
 
 

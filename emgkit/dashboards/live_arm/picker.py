@@ -11,7 +11,7 @@ from ...errors import EmgError
 from ...live.port import list_ports
 from ...live.source import Source
 from ...recording import Recording
-from ...widgets.parts import control_row, dropdown, recording_dropdown
+from ...widgets.parts import SIGNAL_KINDS, control_row, dropdown, recording_dropdown
 
 _SOURCE_KINDS = [
     ("a replay", "replay"),
@@ -20,7 +20,6 @@ _SOURCE_KINDS = [
     ("an LSL stream", "lsl"),
 ]
 _PROTOCOLS = [("text lines", "lines"), ("SpikerBox", "spikerbox"), ("Chords", "chords")]
-_IS_ENVELOPE = [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
 
 
 class SourcePicker:
@@ -37,7 +36,7 @@ class SourcePicker:
         self._fs = w.Text(description="Rate (Hz)", placeholder="measure")
         self._channel = w.Text(description="Channel", placeholder="1")
         self._lsl_name = w.Text(description="Stream", placeholder="its name").add_class("emgkit-wide")
-        self._envelope = dropdown("Signal", _IS_ENVELOPE)
+        self._envelope = dropdown("Signal", SIGNAL_KINDS)
         self._envelope.index = 0  # ipywidgets takes a value of None to mean that nothing is chosen
 
         self._boxes_by_kind: dict[str, list[Any]] = {

@@ -12,7 +12,7 @@ from ...datasets.papers import published
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
 from ...recording import Recording, as_recordings, recording_title
-from ...studies.classifiers import accuracy
+from ...studies.classifiers import accuracy, chance
 from ...studies.lifts import STUDY_4_FEATURES, conditioning_stages
 from ...widgets.base import StudyDashboard
 from ...widgets.parts import checkbox, control_row, dropdown, slider
@@ -87,9 +87,8 @@ class LiftDashboard(StudyDashboard):
         unit = common_unit(self._recs[0].unit) if self._use_given.value else "V"
         self._plane.show("A point for each lift", self.result.origin, lifts, x, y, unit)
 
-        chance = 100 / lifts["angle_deg"].nunique()
         text = (
-            f"On held-out subjects: <b>{accuracy(lifts):.0f}%</b> right; chance is {chance:.0f}%. "
+            f"On held-out subjects: <b>{accuracy(lifts):.0f}%</b> right; chance is {chance(lifts):.0f}%. "
             f"Fisher ratio: {x} {fisher[x]:.2f}, {y} {fisher[y]:.2f}."
         )
         if not self._use_given.value:

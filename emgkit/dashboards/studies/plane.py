@@ -10,6 +10,7 @@ import pandas as pd
 from bokeh.models import BoxSelectTool, LinearColorMapper, Range1d
 
 from ..._utils.arrays import Array
+from ..._utils.lists import without_repeats
 from ...features import look_up
 from ...plot.charts import Matrix, Points
 from ...plot.style import colours, empty_data_source, set_labels, set_range
@@ -86,7 +87,7 @@ class FeaturePlane:
         angles = classify(np.column_stack([grid_x.ravel(), grid_y.ravel()]))
 
         # The points' classes come first, so that a region has the colour of its points.
-        classes = list(dict.fromkeys([*self._rows["angle_deg"], *np.unique(angles)]))
+        classes = without_repeats([*self._rows["angle_deg"], *np.unique(angles)])
         palette = colours([str(angle) for angle in classes])
         self._palette.update(palette=palette, low=-0.5, high=len(classes) - 0.5)
         class_numbers = pd.Index(classes).get_indexer(angles)

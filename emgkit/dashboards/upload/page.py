@@ -18,13 +18,13 @@ from ...analysis.quality import check_quality
 from ...angle import opening_settings
 from ...errors import warn
 from ...explorer import Explorer, explore
-from ...io.choose import guess_warning
+from ...io.choose import channel_named, guess_warning
 from ...io.file_part import Channel, PartError, listing
 from ...plot.charts import Signal
 from ...plot.style import set_range
 from ...recording import Recording, as_recordings, recording_title
 from ...widgets.base import Dashboard
-from ...widgets.parts import control_row
+from ...widgets.parts import control_row, message_box, set_visible
 from ...widgets.transfer import Upload
 from .pickers import Pickers
 
@@ -85,7 +85,7 @@ class UploadDashboard(Dashboard):
         self._top_row = control_row(*controls, self._pickers.part)
 
     def _lay_out(self, *, preview: bool = False) -> None:
-        self._pickers.part.layout.display = None if self._pickers.part.options else "none"
+        set_visible(self._pickers.part, bool(self._pickers.part.options))
         children = [self._top_row, self._readout]
         for chooser in (self._pickers.part_cards, self._pickers.emg_cards):
             if chooser.cards:
@@ -194,7 +194,7 @@ class UploadDashboard(Dashboard):
         if self._pickers.refilling or self._part is None:
             return
         self.recording = None
-        channel = _channel_named(self._part, self._pickers.emg.value)
+        channel = channel_named(self._part, self._pickers.emg.value)
         if channel is None:
             self._show_status(_ASK_FOR_CHANNEL)
             self._lay_out()
@@ -236,8 +236,7 @@ class UploadDashboard(Dashboard):
 
     def _explore(self, rec: Recording) -> None:
         faults = check_quality(rec)
-        css_classes = "emgkit-note" if faults else "emgkit-note emgkit-good"
-        self._quality.value = f'<div class="{css_classes}">{faults._repr_html_()}</div>'
+        self._quality.value = message_box(faults._repr_html_(), "warning" if faults else "success")
         if self.explorer is None:
             self.explorer = Explorer([rec], opening_settings([rec], {}), checks_quality=False)
         else:
@@ -245,18 +244,11 @@ class UploadDashboard(Dashboard):
         self.recording = rec
 
 
-def _channel_named(part: io.FilePart, name: str | None) -> Channel | None:
-    for channel in part.channels:
-        if channel.name == name:
-            return channel
-    return None
-
-
 def _warn_of_guesses(part: io.FilePart, options: dict[str, Any]) -> None:
     """The pickers open on the choices of `read`. Where one was a guess, and still stands, warn as `read` does."""
     default_names = {"emg": io.obvious_emg(part), "angle": io.obvious_angle(part)}
     for option, name in default_names.items():
-        channel = _channel_named(part, name)
+        channel = channel_named(part, name)
         if channel is not None and options[option] == name:
             warning = guess_warning(part, channel, option)
             if warning:

@@ -10,14 +10,13 @@ import ipywidgets as w
 
 from ... import io
 from ...errors import EmgError
-from ...widgets.parts import dropdown
+from ...widgets.parts import SIGNAL_KINDS, dropdown
 from .cards import Cards
 
 Options = list[tuple[str, Any]]  # a dropdown's (label, value)
 
 _EMG_UNITS = ("V", "mV", "uV", "counts")
 _ANGLE_UNITS: Options = [("the file's unit", None), ("degrees", "deg"), ("radians", "rad")]
-_SIGNAL_KINDS: Options = [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]
 
 
 class Pickers:
@@ -29,7 +28,7 @@ class Pickers:
         self.emg = dropdown("EMG", [])
         self.rate = w.Text(description="Rate (Hz)", continuous_update=False)
         self.unit = dropdown("Unit", [])
-        self.envelope = dropdown("Signal", _SIGNAL_KINDS)
+        self.envelope = dropdown("Signal", SIGNAL_KINDS)
         self.angle = dropdown("Angle", [])
         self.angle_unit = dropdown("in", _ANGLE_UNITS)
 
@@ -42,7 +41,7 @@ class Pickers:
 
     def offer_parts(self, names: list[str], chosen: str | None = None) -> None:
         with self._refill():
-            _set_options(self.part, _with_none("choose one", names) if names else [], chosen)
+            _fill_dropdown(self.part, _with_none("choose one", names) if names else [], chosen)
 
     def offer_channels(self, part: io.FilePart) -> None:
         """List the part's channels, with the choices that `read` would make, and reset the other pickers."""
@@ -52,18 +51,18 @@ class Pickers:
         angle = io.obvious_angle(part)
         with self._refill():
             self.rate.value = ""
-            _set_options(self.emg, _with_none("choose one", names), emg)
-            _set_options(self.angle, _with_none("none", names), None if angle == emg else angle)
-            _set_options(self.unit, _with_none("as in the file", _EMG_UNITS))
-            _set_options(self.envelope, _SIGNAL_KINDS)
-            _set_options(self.angle_unit, _ANGLE_UNITS)
+            _fill_dropdown(self.emg, _with_none("choose one", names), emg)
+            _fill_dropdown(self.angle, _with_none("none", names), None if angle == emg else angle)
+            _fill_dropdown(self.unit, _with_none("as in the file", _EMG_UNITS))
+            _fill_dropdown(self.envelope, SIGNAL_KINDS)
+            _fill_dropdown(self.angle_unit, _ANGLE_UNITS)
 
     def offer_angles(self, part: io.FilePart) -> None:
         """List the channels of a second file, which holds the angle."""
         names = [channel.name for channel in part.channels]
         angle = names[0] if len(names) == 1 else io.obvious_angle(part)
         with self._refill():
-            _set_options(self.angle, _with_none("none", names), angle)
+            _fill_dropdown(self.angle, _with_none("none", names), angle)
 
     def read_options(self) -> dict[str, Any]:
         """What is picked, as options of `read`."""
@@ -100,7 +99,7 @@ def _with_none(none_label: str, names: Iterable[str]) -> Options:
     return [(f"({none_label})", None), *options]
 
 
-def _set_options(picker: w.Dropdown, options: Options, chosen: Any = None) -> None:
+def _fill_dropdown(picker: w.Dropdown, options: Options, chosen: Any = None) -> None:
     values = [value for _, value in options]
     picker.options = options
     picker.index = values.index(chosen) if options else None  # a `value` of None would select no option

@@ -30,11 +30,11 @@ def read(path: Path) -> list[FilePart]:
 
     field_names = array.dtype.names
     if field_names:
-        check_size(n_values=array.size * len(field_names))
+        check_size(value_count=array.size * len(field_names))
         variables: Variables = {name: np.array(array[name]) for name in field_names}
         return [FilePart("NumPy", channels_in(variables))]
 
-    check_size(n_values=array.size)
+    check_size(value_count=array.size)
     if array.dtype.kind not in "fiu" or array.squeeze().ndim not in (1, 2):
         raise EmgError(
             f"It holds {array.dtype.name} values of shape {array.shape}. "
@@ -53,7 +53,7 @@ def is_archive(path: Path) -> bool:
 
 def read_archive(path: Path) -> list[FilePart]:
     """An .npz file, whose arrays are named as a MATLAB file's variables are."""
-    check_size(n_bytes=unzipped_bytes(path))
+    check_size(byte_count=unzipped_bytes(path))
     with failures_as_damage("NumPy"):
         variables, pickled_names = _archive_variables(path)
 
@@ -73,14 +73,14 @@ def _archive_variables(path: Path) -> tuple[Variables, list[str]]:
     """An archive's variables, and the names of the pickled ones, which are left out."""
     variables = {}
     pickled_names = []
-    n_values = 0
+    value_count = 0
     with zipfile.ZipFile(path) as archive:
         for member in archive.namelist():
             name = member.removesuffix(".npy")
             with archive.open(member) as file:
                 shape, dtype = _shape_and_dtype(file)
-                n_values += math.prod(shape) * math.ceil(dtype.itemsize / _FLOAT_BYTES)
-                check_size(n_values=n_values)
+                value_count += math.prod(shape) * math.ceil(dtype.itemsize / _FLOAT_BYTES)
+                check_size(value_count=value_count)
                 if dtype.hasobject:
                     pickled_names.append(name)
                 else:

@@ -42,34 +42,34 @@ _SAMPLES_PER_FRAME_OFFSET = 18
 class _Header:
     processor: bytes
     byte_order: str
-    n_points: int
-    n_analog_words: int  # in a frame, of all channels together
-    n_frames: int
+    point_count: int
+    analog_word_count: int  # in a frame, of all channels together
+    frame_count: int
     data_offset: int  # in bytes
 
     @property
-    def n_frame_words(self) -> int:
-        return _WORDS_PER_POINT * self.n_points + self.n_analog_words
+    def frame_word_count(self) -> int:
+        return _WORDS_PER_POINT * self.point_count + self.analog_word_count
 
 
 def read(path: Path) -> list[FilePart]:
     require("C3D", "ezc3d")
-    n_bytes = path.stat().st_size
+    byte_count = path.stat().st_size
     with failures_as_damage("C3D"):
-        header = _read_header(path, n_bytes)
-    content = run_isolated("c3d", "C3D", path, n_bytes)
+        header = _read_header(path, byte_count)
+    content = run_isolated("c3d", "C3D", path, byte_count)
 
     channels = _analog_channels(path, header, content)
     if not channels:
         raise EmgError("This C3D file has no analog channels. Export it again with the EMG included.")
-    if header.n_points and content["fs"]:
-        n_frames_read = channels[0].values.size * content["angle_fs"] / content["fs"]
-        if 1 < n_frames_read < header.n_frames - 1:
+    if header.point_count and content["fs"]:
+        read_frame_count = channels[0].values.size * content["angle_fs"] / content["fs"]
+        if 1 < read_frame_count < header.frame_count - 1:
             raise damaged("C3D", "it is shorter than its header says")
     return [FilePart("C3D", channels + _angle_channels(content))]
 
 
-def _read_header(path: Path, n_bytes: int) -> _Header:
+def _read_header(path: Path, byte_count: int) -> _Header:
     """The header, if the file is long enough for what that says."""
     head = first_bytes(path)
     parameter_block, signature = head[:2]
@@ -79,13 +79,14 @@ def _read_header(path: Path, n_bytes: int) -> _Header:
 
     byte_order = ">" if processor == _MIPS else "<"
     fields = struct.unpack_from(f"{byte_order}HHHHHfH", head, offset=2)
-    n_points, n_analog_words, first_frame, last_frame, _, point_scale, data_block = fields
-    n_frames = last_frame - first_frame + 1
+    point_count, analog_word_count, first_frame, last_frame, _, point_scale, data_block = fields
+    frame_count = last_frame - first_frame + 1
     data_offset = _BLOCK_BYTES * (data_block - 1)
-    header = _Header(processor, byte_order, n_points, n_analog_words, n_frames, data_offset)
+    header = _Header(processor, byte_order, point_count, analog_word_count, frame_count, data_offset)
 
     min_word_bytes = _FLOAT_BYTES if processor == _INTEL and point_scale < 0 else _INTEGER_BYTES
-    if signature != _SIGNATURE or n_bytes < data_offset + n_frames * header.n_frame_words * min_word_bytes:
+    min_data_bytes = frame_count * header.frame_word_count * min_word_bytes
+    if signature != _SIGNATURE or byte_count < data_offset + min_data_bytes:
         raise damaged("C3D")
     return header
 
@@ -98,10 +99,11 @@ def _analog_channels(path: Path, header: _Header, content: dict[str, Any]) -> li
     # points, its older versions keep one sample of each frame. In those cases the words are read again here.
     is_unsigned = "UNSIGNED" in str(scaling["FORMAT"]).upper()
     has_negative_offset = min(scaling["OFFSET"], default=0) < 0
-    if signals and (is_unsigned or has_negative_offset or not header.n_points):
+    if signals and (is_unsigned or has_negative_offset or not header.point_count):
         with failures_as_damage("C3D"):
-            n_samples = max(np.size(signals[0]), header.n_frames * header.n_analog_words // len(signals))
-            signals = _to_units(_analog_words(path, header, n_samples, is_unsigned), scaling, is_unsigned)
+            stated_count = header.frame_count * header.analog_word_count // len(signals)
+            sample_count = max(np.size(signals[0]), stated_count)
+            signals = _to_units(_analog_words(path, header, sample_count, is_unsigned), scaling, is_unsigned)
 
     units = content["units"] + [""] * len(signals)  # a file need not list them all
     return [
@@ -110,33 +112,33 @@ def _analog_channels(path: Path, header: _Header, content: dict[str, Any]) -> li
     ]
 
 
-def _analog_words(path: Path, header: _Header, n_samples: int, is_unsigned: bool) -> Array:
+def _analog_words(path: Path, header: _Header, sample_count: int, is_unsigned: bool) -> Array:
     """The analog channels as they are stored, with a column for each."""
     head = first_bytes(path)
     (samples_per_frame,) = struct.unpack_from(f"{header.byte_order}H", head, _SAMPLES_PER_FRAME_OFFSET)
-    n_frames = n_samples // samples_per_frame
-    n_channels = header.n_analog_words // samples_per_frame
+    frame_count = sample_count // samples_per_frame
+    channel_count = header.analog_word_count // samples_per_frame
 
     are_floats = head[_SIGN_OFFSETS.get(header.processor, _DEC_SIGN_OFFSET)] & _SIGN_BIT
     integer_type = "u2" if is_unsigned else "i2"
     dtype = header.byte_order + ("f4" if are_floats else integer_type)
-    words = np.fromfile(path, dtype, n_frames * header.n_frame_words, offset=header.data_offset)
+    words = np.fromfile(path, dtype, frame_count * header.frame_word_count, offset=header.data_offset)
     if are_floats and header.processor not in (_INTEL, _MIPS):
         halves = words.view("<u2").reshape(-1, 2)
         words = halves[:, ::-1].copy().view("<f4") / _DEC_FLOAT_RATIO
 
-    frames = words.reshape(n_frames, header.n_frame_words)
-    analog_words = frames[:, _WORDS_PER_POINT * header.n_points :]
-    return analog_words.reshape(-1, n_channels).astype(np.float64)
+    frames = words.reshape(frame_count, header.frame_word_count)
+    analog_words = frames[:, _WORDS_PER_POINT * header.point_count :]
+    return analog_words.reshape(-1, channel_count).astype(np.float64)
 
 
 def _to_units(words: Array, scaling: dict[str, list[Any]], is_unsigned: bool) -> Array:
     """The analog channels in their units, with a row for each."""
-    n_channels = words.shape[1]
-    offsets = np.array(scaling["OFFSET"][:n_channels], float)
+    channel_count = words.shape[1]
+    offsets = np.array(scaling["OFFSET"][:channel_count], float)
     if is_unsigned:
         offsets %= _UNSIGNED_RANGE
-    scales = np.array(scaling["SCALE"][:n_channels], float)
+    scales = np.array(scaling["SCALE"][:channel_count], float)
     general_scale = scaling["GEN_SCALE"][0] if scaling["GEN_SCALE"] else 1
     return ((words - offsets) * scales * general_scale).T
 

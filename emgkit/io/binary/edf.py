@@ -28,7 +28,7 @@ def read(path: Path) -> list[FilePart]:
 
     if not _fields_are_in_place(head):
         raise damaged(format_name, "the fields of its header are not in their places")
-    check_size(n_values=path.stat().st_size // _SAMPLE_BYTES[format_name])
+    check_size(value_count=path.stat().st_size // _SAMPLE_BYTES[format_name])
 
     with failures_as_damage(format_name) as library_warnings:
         read_file = edfio.read_bdf if format_name == "BDF" else edfio.read_edf
@@ -51,10 +51,10 @@ def read(path: Path) -> list[FilePart]:
 def _fields_are_in_place(head: bytes) -> bool:
     """Whether the header's stated length agrees with its count of signals."""
     header_bytes = head[_HEADER_BYTES_FIELD].strip()
-    n_signals = head[_SIGNAL_COUNT_FIELD].strip()
-    if not (header_bytes.isdigit() and n_signals.isdigit()):
+    signal_count = head[_SIGNAL_COUNT_FIELD].strip()
+    if not (header_bytes.isdigit() and signal_count.isdigit()):
         return False
-    return int(header_bytes) == _BLOCK_BYTES * (int(n_signals) + 1)
+    return int(header_bytes) == _BLOCK_BYTES * (int(signal_count) + 1)
 
 
 def _channel(signal: Any, cut_short: bool) -> Channel:

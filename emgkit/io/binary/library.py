@@ -72,7 +72,7 @@ def new_channel(name: str, values: Any, fs: float, unit: object, *, cut_short: b
 
 def run_isolated(job: str, format_name: str, path: Path, unpacked_bytes: int) -> dict[str, Any]:
     """The result of one of the JOBS in worker.py, which describes the output that is read here."""
-    check_size(n_bytes=unpacked_bytes)
+    check_size(byte_count=unpacked_bytes)
     with tempfile.TemporaryFile() as output:
         exit_code = _run_worker(job, format_name, path, unpacked_bytes, output)
         output.seek(0)
@@ -84,7 +84,7 @@ def run_isolated(job: str, format_name: str, path: Path, unpacked_bytes: int) ->
         reply = json.loads(reply_line)
         _raise_failure(reply, format_name)
         arrays = [np.load(output, allow_pickle=False) for _ in range(int(reply["n_arrays"]))]
-    check_size(n_values=sum(array.size for array in arrays))
+    check_size(value_count=sum(array.size for array in arrays))
 
     def restore_array(item: dict[str, Any]) -> Any:
         return arrays[item["__array__"]] if "__array__" in item else item
@@ -123,7 +123,7 @@ def _run_worker(job: str, format_name: str, path: Path, unpacked_bytes: int, out
 
 def _raise_failure(reply: dict[str, Any], format_name: str) -> None:
     """Raise the error that the worker's reply stands for, if any."""
-    check_size(n_values=reply.get("too_many_values", 0))
+    check_size(value_count=reply.get("too_many_values", 0))
     failure = reply.get("failure")
     if failure == "open":
         raise OSError(reply["errno"], reply["cause"])

@@ -98,8 +98,8 @@ def _labchart_blocks(variables: Variables) -> list[FilePart]:
     offsets = table("scaleoffset")
 
     parts = []
-    n_blocks = starts.shape[1]
-    for block in range(n_blocks):
+    block_count = starts.shape[1]
+    for block in range(block_count):
         channels = []
         for row in np.flatnonzero(starts[:, block] > 0):
             cell = (row, block)
@@ -107,5 +107,5 @@ def _labchart_blocks(variables: Variables) -> list[FilePart]:
             unit = tidy_unit(units[int(unit_numbers[cell]) - 1]) if unit_numbers[cell] > 0 else None
             values = (stored + offsets[cell]) * scales[cell]
             channels.append(Channel(str(titles[row]), values, float(rates[cell]) or None, unit))
-        parts.append(FilePart("LabChart MATLAB", channels, block=block + 1 if n_blocks > 1 else None))
+        parts.append(FilePart("LabChart MATLAB", channels, block=block + 1 if block_count > 1 else None))
     return parts

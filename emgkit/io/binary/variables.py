@@ -80,8 +80,8 @@ def _vectors(value: Any) -> list[Any]:
     if not is_numeric or value.ndim > 2 or value.size < 2:
         return []
     matrix = np.atleast_2d(value)
-    n_rows, n_columns = matrix.shape
-    if n_rows >= n_columns:
+    row_count, column_count = matrix.shape
+    if row_count >= column_count:
         matrix = matrix.T
     return list(matrix[:MAX_CHANNELS])
 

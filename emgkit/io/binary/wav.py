@@ -21,11 +21,11 @@ def read(path: Path) -> list[FilePart]:
     from scipy.io import wavfile
 
     with failures_as_damage("WAV"), path.open("rb") as file:
-        n_bytes = path.stat().st_size
+        byte_count = path.stat().st_size
         format_code, bits, data_end = _read_header(file)
         if format_code not in _UNCOMPRESSED_CODES:
             raise EmgError("This WAV file is compressed or damaged. Save it again as plain PCM.")
-        check_size(n_values=n_bytes * _BITS_PER_BYTE // bits)
+        check_size(value_count=byte_count * _BITS_PER_BYTE // bits)
         file.seek(0)
         fs, samples = wavfile.read(file)
     if not samples.size:
@@ -35,7 +35,7 @@ def read(path: Path) -> list[FilePart]:
         samples = samples >> _BITS_PER_BYTE
     unit = "counts" if samples.dtype.kind in "iu" else None
     # Recorders often get the length of the whole file wrong, so only that of the samples counts.
-    cut_short = n_bytes < data_end < _UNKNOWN_END
+    cut_short = byte_count < data_end < _UNKNOWN_END
     channels = [
         new_channel(f"channel {index}", values, fs, unit, cut_short=cut_short)
         for index, values in enumerate(np.atleast_2d(samples.T))

@@ -9,8 +9,8 @@ from .library import new_channel, require, run_isolated
 
 def read(path: Path) -> list[FilePart]:
     require("WFDB", "wfdb")
-    n_bytes = sum(file.stat().st_size for file in path.parent.iterdir() if file.stem == path.stem)
-    content = run_isolated("wfdb", "WFDB", path, n_bytes)
+    byte_count = sum(file.stat().st_size for file in path.parent.iterdir() if file.stem == path.stem)
+    content = run_isolated("wfdb", "WFDB", path, byte_count)
     if "missing" in content:
         raise EmgError(
             f"It is a WFDB header, and its samples are in {content['missing']!r}, which is not beside it. "

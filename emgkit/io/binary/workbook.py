@@ -36,13 +36,13 @@ def unzipped_bytes(path: Path) -> int:
 
 def sheet_texts(path: Path) -> dict[str, bytes]:
     """Each visible sheet by its name, as tab-separated text."""
-    n_bytes = unzipped_bytes(path) if zipfile.is_zipfile(path) else path.stat().st_size
-    if n_bytes > _MAX_WORKBOOK_BYTES:
+    byte_count = unzipped_bytes(path) if zipfile.is_zipfile(path) else path.stat().st_size
+    if byte_count > _MAX_WORKBOOK_BYTES:
         raise EmgError(
-            f"It is too large: it unpacks to {n_bytes / 1e9:.1f} GB, and the limit for a workbook is "
+            f"It is too large: it unpacks to {byte_count / 1e9:.1f} GB, and the limit for a workbook is "
             f"{_MAX_WORKBOOK_BYTES / 1e9:g} GB. Save the sheet with the recording as CSV."
         )
-    check_size(held_bytes=_MEMORY_PER_BYTE * n_bytes)
+    check_size(held_bytes=_MEMORY_PER_BYTE * byte_count)
 
-    texts = run_isolated("workbook", "Excel", path, n_bytes)
+    texts = run_isolated("workbook", "Excel", path, byte_count)
     return {name: text.encode(errors="replace") for name, text in texts.items()}

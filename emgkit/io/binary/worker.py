@@ -28,9 +28,9 @@ class TooManyValuesError(Exception):
     """Its argument is the count of values."""
 
 
-def _check_count(n_values: int, max_values: int) -> None:
-    if n_values > max_values:
-        raise TooManyValuesError(n_values)
+def _check_count(value_count: int, max_values: int) -> None:
+    if value_count > max_values:
+        raise TooManyValuesError(value_count)
 
 
 def read_workbook(path: str, max_values: int) -> dict[str, str]:
@@ -105,10 +105,10 @@ def read_acq(path: str, max_values: int) -> dict[str, Any]:
     import bioread
 
     headers = bioread.read_headers(path)
-    n_values = sum(channel.point_count for channel in headers.channels)
-    if not headers.is_compressed and 2 * n_values > os.path.getsize(path):
+    value_count = sum(channel.point_count for channel in headers.channels)
+    if not headers.is_compressed and 2 * value_count > os.path.getsize(path):
         raise EOFError  # a value takes at least two bytes
-    _check_count(n_values, max_values)
+    _check_count(value_count, max_values)
 
     channels = [
         {

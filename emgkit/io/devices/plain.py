@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 
-from ..._utils.arrays import Array
+from ..._utils.arrays import Array, count_known
 from .. import names
 from ..clock import from_counter, rises
 from ..layout import Column, Layout, column_named
@@ -49,7 +49,7 @@ def _is_full(values: Array) -> bool:
     first_and_middle = values[[0, values.size // 2]]
     if not np.isnan(first_and_middle).any():  # this spares most columns the count
         return True
-    return bool(np.count_nonzero(~np.isnan(values)) > _MAX_STRAY_SHARE * values.size + 1)
+    return count_known(values) > _MAX_STRAY_SHARE * values.size + 1
 
 
 def _describe_column(table: Table, index: int, header: Header) -> Column:

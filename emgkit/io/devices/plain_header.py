@@ -174,9 +174,8 @@ def _is_setting(row: list[str]) -> bool:
         return row[0].endswith((":", "="))
 
     key_and_value = _KEY_END.split(row[0])
-    if len(key_and_value) > 1 and not names.is_known_title(
-        key_and_value[-1]
-    ):  # but "Sensor 1: EMG" is a title
+    has_value = len(key_and_value) > 1
+    if has_value and not names.is_known_title(key_and_value[-1]):  # but "Sensor 1: EMG" is a title
         return True
     number_follows = len(row) > 1 and row[1][:1].isdecimal()
     if number_follows and names.words(row[0]) and not names.is_time(row[0]):  # as in "Gain,1000"

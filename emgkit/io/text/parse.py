@@ -48,7 +48,7 @@ def read_frame(
     runs_across = width > _WIDE_TABLE_COLUMNS and row_count < _MIN_ROWS_OF_WIDE_TABLE
     if runs_across or width > MAX_CHANNELS:
         raise long_lines_error()
-    check_size(n_values=row_count * width)
+    check_size(value_count=row_count * width)
 
     defaults = {
         "sep": r"\s+" if dialect.separator == SPACES else dialect.separator,

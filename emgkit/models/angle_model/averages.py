@@ -1,4 +1,4 @@
-"""The running average and the clock. Both keep their state, so chunks give the same result as one piece."""
+"""The running average, and the time of each row. Both keep their state, so chunks give the same result as one piece."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ class Average:
         return sums[:, :-1] / sums[:, -1:]
 
 
-class Clock:
+class RowTimer:
     """Gives the time of each row, in seconds since the first row that it saw."""
 
     def __init__(self) -> None:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..._utils.arrays import Array, Mask, as_blocks, average_down
 from ..._utils.gaps import MAX_UNBRIDGED_GAPS, TINY_GAP_S
-from ..._utils.streams import GapHolder, StatefulFilter, WholeBlocks
+from ..._utils.streams import GapHolder, StatefulFilter, SteadyStartFilter, WholeBlocks
 from ..._utils.windows import samples_in
 from ...analysis.auto import BandFilter, band_filters
 from ...errors import check_number
@@ -32,7 +32,7 @@ EFFORT = -1  # the column of the effort
 BROAD_COUNT = 5  # the broad descriptors are this many columns from the first
 
 MIN_RAW_FS = 100  # the lowest band, 20 to 45 Hz, just fits
-_MIN_ENVELOPE_FS = 9.5  # a 10 Hz logger whose clock runs slow. Under ROW_RATE_HZ, each sample is a window
+MIN_ENVELOPE_FS = 9.5  # a 10 Hz logger whose clock runs slow. Under ROW_RATE_HZ, each sample is a window
 
 _BAND_EDGES_HZ = (20, 45, 80, 130, 200, 300, 450)  # the EMG's band, in steps of an octave or somewhat less
 _MAX_EDGE_SHARE = 0.46  # of the sampling rate: a filter's edge must stay clear of half
@@ -78,7 +78,7 @@ class Describer:
         floor: float,
         format_1: bool = False,
     ) -> None:
-        min_envelope_fs = ROW_RATE_HZ if format_1 else _MIN_ENVELOPE_FS
+        min_envelope_fs = ROW_RATE_HZ if format_1 else MIN_ENVELOPE_FS
         min_fs = min_envelope_fs if envelope else MIN_RAW_FS
         check_number("fs", fs, least=min_fs, why="AngleModel needs that sampling rate.")
 
@@ -173,20 +173,16 @@ class _RawMeter:
     ) -> None:
         self._window = window
         self._samples_per_ms = fs / 1000
-        self._condition = StatefulFilter(conditioning_filter(fs, HIGHPASS_HZ, None, notch_hz))
+        self._condition = SteadyStartFilter(conditioning_filter(fs, HIGHPASS_HZ, None, notch_hz))
         self._bands = [
             StatefulFilter(butterworth(_BAND_ORDER, band_hz, "bandpass", fs))
             for band_hz in pairwise(edges_hz)
         ]
         self._auto_bands = [StatefulFilter(band.sos) for band in auto_bands]
-        self._offset = np.nan
         self._last_two = np.zeros(2)  # a second difference reaches two samples into the chunk before
 
     def __call__(self, samples: Array) -> tuple[list[Array], list[Array]]:
-        # Subtracting the first sample starts the filter in steady state.
-        if np.isnan(self._offset):
-            self._offset = samples[np.argmax(~np.isnan(samples))]
-        x = self._condition(np.nan_to_num(samples - self._offset))
+        x = self._condition(samples)
 
         extended = np.concatenate([self._last_two, x])
         self._last_two = extended[-2:]

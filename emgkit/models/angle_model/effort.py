@@ -14,7 +14,7 @@ from ..._utils.streams import StatefulFilter
 from ...analysis.auto import band_weights
 from ...features import AUTO_THRESHOLD
 from ...filters import butterworth
-from .averages import ROW_RATE_HZ, Average, Clock
+from .averages import ROW_RATE_HZ, Average, RowTimer
 
 _LEVEL_S = 0.2  # the level is the amplitude, averaged over about the default window of estimate_angle
 _USUAL_LEVEL_S = 300.0  # the memory of the level's mean
@@ -45,7 +45,7 @@ class BandEffort:
 
     def __init__(self, prior_weights: list[float]) -> None:
         self._prior_weights = np.array(prior_weights)
-        self._clock = Clock()
+        self._time_of = RowTimer()
         self._level = Average(_LEVEL_S)
         self._quietest = _RunningMinimum()
         self._level_moments = _Moments(_USUAL_LEVEL_S)
@@ -66,7 +66,7 @@ class BandEffort:
         return (shares * weights).sum(axis=1)
 
     def _amplitude_in_effort(self, amplitudes: Array) -> Array:
-        time_s = self._clock(amplitudes)[:, None]
+        time_s = self._time_of(amplitudes)[:, None]
         level = self._level(amplitudes)
         rest = np.exp(self._quietest(np.log(level), time_s))
 
@@ -87,7 +87,7 @@ class EnvelopeEffort:
     """The effort of an envelope, from a column of log amplitudes: where it lies between rest and the peak so far."""
 
     def __init__(self) -> None:
-        self._clock = Clock()
+        self._time_of = RowTimer()
         self._level = Average(_LEVEL_S)
         self._mean_level = Average(_USUAL_LEVEL_S)
         self._quietest = _RunningMinimum()
@@ -95,7 +95,7 @@ class EnvelopeEffort:
 
     def __call__(self, log_amplitudes: Array) -> Array:
         amplitudes = np.exp(log_amplitudes)
-        time_s = self._clock(amplitudes)[:, None]
+        time_s = self._time_of(amplitudes)[:, None]
         level = self._level(amplitudes)
         rest = np.exp(self._quietest(np.log(level), time_s))
         peak = np.exp(-self._negated_loudest(-np.log(level), time_s))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._utils.arrays import Array, Indices, Mask
+from ..._utils.lists import without_repeats
 from .descriptors import AMPLITUDE, EFFORT
 from .views import new_view
 
@@ -62,7 +63,7 @@ def deal_folds(
     Trials with the same key stay in one fold, so a few keys give fewer folds than `wanted`. But where those keys
     are single trials, each trial is cut in time instead.
     """
-    keys = list(dict.fromkeys(groups))
+    keys = without_repeats(groups)
     shuffled = rng.permutation(len(keys))
     one_trial_per_key = len(keys) == len(trials)
     if one_trial_per_key and len(trials) < wanted:

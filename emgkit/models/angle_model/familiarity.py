@@ -12,7 +12,8 @@ from scipy.cluster.vq import kmeans, vq
 from sklearn.cluster import kmeans_plusplus
 
 from ..._utils.arrays import Array
-from .averages import Average, Clock
+from ..._utils.lists import without_repeats
+from .averages import Average, RowTimer
 from .descriptors import AMPLITUDE, EFFORT
 from .examples import Trial
 
@@ -44,7 +45,7 @@ def typical_states(trials: Sequence[Trial], seed: int) -> tuple[Array, Array]:
     Whitened descriptors are uncorrelated and have an SD of 1, so that every direction counts equally.
     """
     people = []
-    for subject in dict.fromkeys(trial.subject for trial in trials):
+    for subject in without_repeats(trial.subject for trial in trials):
         own_trials = [trial for trial in trials if trial.subject == subject]
         smoothed = [Average(_SMOOTHING_S)(trial.rows[:, :EFFORT]) for trial in own_trials]
         people.append(np.vstack(smoothed))
@@ -79,7 +80,7 @@ class Novelty:
         self._whiten = whiten
         self._states = states
         self._format_1 = format_1
-        self._clock = Clock()
+        self._time_of = RowTimer()
         self._smooth = Average(_SMOOTHING_S)
         self._average = Average(_NOVELTY_MEMORY_S)
         self._average(np.full((_USUAL_ROWS_AT_START, 1), np.log(_USUAL_NOVELTY)))
@@ -96,7 +97,7 @@ class Novelty:
             return novelty
 
         # At the start, a signal that is far off need not wait for the average to say so.
-        opening = _OPENING_SHARE * distance * np.exp(-self._clock(rows) / _OPENING_S)
+        opening = _OPENING_SHARE * distance * np.exp(-self._time_of(rows) / _OPENING_S)
         return np.maximum(novelty, opening)
 
 
@@ -105,7 +106,7 @@ class Agreement:
 
     def __init__(self, usual: float) -> None:
         self._usual = usual
-        self._clock = Clock()
+        self._time_of = RowTimer()
         self._average = Average(_AGREEMENT_MEMORY_S)
 
     def __call__(self, a: Array, b: Array) -> Array:
@@ -116,6 +117,6 @@ class Agreement:
         correlation = (mean_ab - mean_a * mean_b) / np.sqrt(variance_a * variance_b)
 
         # The estimates are standardised angles, so at a variance of 1 the arm moves as much as in training.
-        movement_s = self._clock(a) * np.minimum(variance_b, 1)
+        movement_s = self._time_of(a) * np.minimum(variance_b, 1)
         weighted_sum = correlation * movement_s + _USUAL_AGREEMENT_WEIGHT_S * self._usual
         return weighted_sum / (movement_s + _USUAL_AGREEMENT_WEIGHT_S)

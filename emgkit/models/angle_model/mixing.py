@@ -90,9 +90,8 @@ class Mixer:
 
     def _trust_in_general(self, rows: Array, novelty: Array, general: Array, guide: Array) -> Array:
         """From 0 to 1. The general committee has learned one lab's habits, so it is not trusted everywhere."""
-        same_shape = _ramp(
-            self._shape_novelty(rows), _SAME_SHAPE_RAMP
-        )  # a known arm, perhaps at another gain
+        shape_novelty = self._shape_novelty(rows)
+        same_shape = _ramp(shape_novelty, _SAME_SHAPE_RAMP)  # a known arm, perhaps at another gain
         same_lab = _ramp(novelty, _SAME_LAB_RAMP)
 
         # Where those habits mislead it, it stops agreeing with the guide.

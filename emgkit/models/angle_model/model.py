@@ -19,7 +19,7 @@ from .fit import FORMAT_VERSION, Fit, fields_from_json, fields_to_json
 from .stream import Stream, estimate_recording
 from .training import train
 
-_RATE_TOLERANCE = 0.02  # sampling rates that differ by no more than this share count as one device's
+SAME_FS_TOLERANCE = 0.02  # sampling rates that differ by no more than this share count as one device's
 _MAX_STORED_FS = 1e6  # far above any EMG device. It bounds the trial run of a damaged file
 
 
@@ -152,7 +152,7 @@ class AngleModel:
         fit = self._require_fit()
         if fs is not None:
             fs = check_number("fs", fs, above=0)
-        elif fit.rates[-1] > (1 + _RATE_TOLERANCE) * fit.rates[0]:
+        elif fit.rates[-1] > (1 + SAME_FS_TOLERANCE) * fit.rates[0]:
             raise EmgError("The training recordings had several sampling rates. Give this stream's with fs=.")
         else:
             fs = fit.rates[0]
@@ -237,7 +237,7 @@ class AngleModel:
 
     def _trained_at(self, fs: float) -> bool:
         differences = [abs(fs / rate - 1) for rate in self._require_fit().rates]
-        return min(differences) <= _RATE_TOLERANCE
+        return min(differences) <= SAME_FS_TOLERANCE
 
     def _new_stream(self, fs: float, unit: str | None, envelope: bool | None) -> Stream:
         fit = self._require_fit()

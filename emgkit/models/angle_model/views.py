@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..._utils.arrays import Array
-from .averages import Average, Clock
+from .averages import Average, RowTimer
 from .descriptors import BROAD_COUNT, EFFORT
 
 View = Callable[[Array], Array]  # rows of descriptors in, rows of a committee's inputs out
@@ -45,14 +45,14 @@ class GeneralView:
     def __init__(self) -> None:
         self._averages = [Average(time_s) for time_s in _GENERAL_TIME_CONSTANTS_S]
         self._usual = Average(_USUAL_S)
-        self._clock = Clock()
+        self._time_of = RowTimer()
 
     def __call__(self, rows: Array) -> Array:
         broad = rows[:, :BROAD_COUNT]
         usual = self._usual(broad)
         changes = [average(broad) - usual for average in self._averages]
         usual_shape = usual[:, 1:]  # without the usual amplitude, this view is blind to gain
-        opening = np.exp(-self._clock(rows) / _GENERAL_OPENING_S)
+        opening = np.exp(-self._time_of(rows) / _GENERAL_OPENING_S)
         return np.column_stack([*changes, usual_shape, opening])
 
 
@@ -74,7 +74,7 @@ class RhythmView:
 
     def __init__(self) -> None:
         self._brief = Average(_BRIEF_S)
-        self._clock = Clock()
+        self._time_of = RowTimer()
         self._past: Array | None = None
 
     def __call__(self, rows: Array) -> Array:
@@ -86,7 +86,7 @@ class RhythmView:
 
         present = _MAX_DELAY + np.arange(effort.size)  # where each of these rows is in the history
         delayed = history[present[:, None] - _DELAYS]
-        opening = np.exp(-self._clock(rows) / _RHYTHM_OPENING_S)
+        opening = np.exp(-self._time_of(rows) / _RHYTHM_OPENING_S)
         return np.column_stack([delayed, opening])
 
 

@@ -14,6 +14,7 @@ from bokeh.models import FactorRange, Range1d
 from numpy.typing import ArrayLike
 
 from ..._utils.arrays import Array
+from ..._utils.lists import without_repeats
 from ..style import (
     ESTIMATE,
     MUTED,
@@ -53,8 +54,8 @@ class _Slots:
     """Where each (name, group) stands on the x axis. Each name's stretch is divided among the groups."""
 
     def __init__(self, keys: Collection[Key], margin: float) -> None:
-        self.names = list(dict.fromkeys(name for name, _ in keys))
-        self.groups = list(dict.fromkeys(group for _, group in keys))
+        self.names = without_repeats(name for name, _ in keys)
+        self.groups = without_repeats(group for _, group in keys)
         self.colours = dict(zip(self.groups, colours(self.groups), strict=True))
         self._margin = margin
 
@@ -69,12 +70,12 @@ class _Slots:
 class Boxes:
     """Quartiles, whiskers to the furthest value within 1.5 box heights, and a dot for each outlier."""
 
-    def __init__(self, name: str, x_label: str = "", height: int = 260, **options: Any) -> None:
+    def __init__(self, name: str, height: int = 260) -> None:
         statistics = ["low", "q1", "median", "q3", "high", "count"]
         self.source = empty_data_source(name, "x", "left", "right", *statistics, "name", "label", "colour")
         self._outliers = empty_data_source(f"{name} outliers", "x", "y", "colour")
 
-        fig = new_figure(x_label, "", height, tools="", x_range=FactorRange(), **options)
+        fig = new_figure("", "", height, tools="", x_range=FactorRange())
         fig.xgrid.visible = False
         # A thin box is hard to hit. So an unseen strip of the figure's full height takes its clicks and tooltips.
         self._strips = fig.vstrip(
@@ -155,9 +156,9 @@ def _box_statistics(numbers: Array) -> tuple[dict[str, Any], Array]:
 class Bars:
     """Bars from zero, with their values written on them unless they are too many."""
 
-    def __init__(self, name: str, x_label: str = "", height: int = 280) -> None:
+    def __init__(self, name: str, height: int) -> None:
         self.source = empty_data_source(name, "x", "width", "value", "top", "text", "name", "label", "colour")
-        self.figure = new_figure(x_label, "", height, tools="", x_range=FactorRange(), y_range=Range1d())
+        self.figure = new_figure("", "", height, tools="", x_range=FactorRange(), y_range=Range1d())
         self.figure.xgrid.visible = False
 
         bars = self.figure.vbar("x", "width", "value", color="colour", fill_alpha=0.75, source=self.source)

@@ -55,9 +55,8 @@ class Matrix:
         """The axes take their labels from the names of the table's index and columns."""
         set_labels(self.figure, title, x=str(table.columns.name or ""), y=str(table.index.name or ""))
         self.figure.x_range.factors = [tick_label(column) for column in table.columns]
-        self.figure.y_range.factors = [
-            tick_label(row) for row in table.index[::-1]
-        ]  # the first row is at the top
+        rows_from_bottom = table.index[::-1]
+        self.figure.y_range.factors = [tick_label(row) for row in rows_from_bottom]
         crowded = len(table.columns) > _MAX_HORIZONTAL_COLUMNS
         self.figure.xaxis.major_label_orientation = SLANTED_RAD if crowded else "horizontal"
 

@@ -16,7 +16,7 @@ _BACKGROUND_ALPHA = 0.55  # so that the other curves show against a raw signal; 
 
 
 class Lines:
-    """Named curves, with a dot at each point if `dots`. The `options` are those of `canvas`."""
+    """Named curves, with a dot at each point if `dots`. The `options` are those of `new_figure`."""
 
     def __init__(
         self, name: str, x_label: str, y_label: str, height: int = 260, dots: bool = False, **options: Any
@@ -59,7 +59,7 @@ class Lines:
 
 
 class Points:
-    """Groups of points, told apart by colour and by shape. The `options` are those of `canvas`."""
+    """Groups of points, told apart by colour and by shape. The `options` are those of `new_figure`."""
 
     def __init__(
         self, name: str, x_label: str, y_label: str, height: int = 300, size: int = 8, **options: Any
@@ -77,7 +77,7 @@ class Points:
     def show(
         self, title: str, x: ArrayLike, y: ArrayLike, groups: Sequence[str], tooltips: Any = None
     ) -> None:
-        """Each point has a group, and may have a note for its tooltip. The group "pinned" is drawn larger."""
+        """Each point has a group, and may have a text for its tooltip. The group "pinned" is drawn larger."""
         group_numbers, group_names = pd.factorize(np.array(groups, object))
         group_colours = colours(list(group_names))
         if tooltips is None:
@@ -93,5 +93,5 @@ class Points:
             "colour": [group_colours[number] for number in group_numbers],
             "marker": [_MARKERS[number % len(_MARKERS)] for number in group_numbers],
             "size": [2 * self._size if group == "pinned" else self._size for group in groups],
-            "note": [str(note) for note in tooltips],
+            "note": [str(tooltip) for tooltip in tooltips],
         }
