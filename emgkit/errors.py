@@ -70,6 +70,10 @@ def check_number(
     raise EmgError(f"{rule}; got {got}. {why}".rstrip())
 
 
+def check_sampling_rate(value: object, name: str = "fs") -> float:
+    return check_number(name, value, above=0, why="It is the sampling rate in Hz.")
+
+
 def check_integer(name: str, value: object, *, least: int = 1, most: int | None = None, why: str = "") -> int:
     """Like `check_number`, for counts."""
     checked = check_number(name, value, least=least, most=most, why=why)

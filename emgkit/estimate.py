@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._utils.arrays import Array, Indices
+from ._utils.arrays import Array, Indices, count_known
 from ._utils.saving import PathLike, csv_text, write_file
 from .analysis.cycles import phase_slices
 from .analysis.scores import METRICS, score
@@ -77,7 +77,7 @@ class Estimate:
             measured = np.full(self.angle.size, np.nan)
         scores = score(measured, self.angle)
         if self.low is not None and self.high is not None:
-            known = np.count_nonzero(~np.isnan(measured + self.angle))
+            known = count_known(measured + self.angle)
             inside = np.count_nonzero((self.low <= measured) & (measured <= self.high))
             scores["coverage"] = float(inside / known) if known else np.nan
         return scores

@@ -15,6 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ._utils.arrays import Array, Mask, as_samples
+from ._utils.lists import as_names, without_repeats
 from ._utils.windows import Windows
 from .errors import EmgError, check_integer, check_number
 
@@ -339,9 +340,7 @@ def look_up(name: str) -> FeatureInfo:
 
 def look_up_all(names: str | Iterable[str]) -> list[FeatureInfo]:
     """The features of one name or several, each once."""
-    if isinstance(names, str):
-        names = [names]
-    chosen = list(dict.fromkeys(look_up(name) for name in names))
+    chosen = without_repeats(look_up(name) for name in as_names(names))
     if not chosen:
         raise EmgError(f"No feature is chosen. Choose at least one of {', '.join(FEATURES)}.")
     return chosen
@@ -354,6 +353,11 @@ def computable(feature: FeatureInfo) -> Feature:
             "Auto is worked out from a whole recording. Use ek.estimate_angle, or name another feature."
         )
     return feature
+
+
+def feature_names() -> list[str]:
+    """What a dropdown offers: Auto, and then every feature."""
+    return [AUTO.name, *FEATURES]
 
 
 def default_features(envelope: bool = False) -> list[str]:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ._utils.arrays import Array, as_samples
 from ._utils.units import common_scale, common_unit
-from .errors import EmgError, check_number, warn
+from .errors import EmgError, check_number, check_sampling_rate, warn
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +81,7 @@ class Recording:
 
     def __post_init__(self) -> None:
         fields = vars(self)  # a frozen dataclass refuses plain assignment
-        fields["fs"] = check_number("fs", self.fs, above=0, why="It is the sampling rate in Hz.")
+        fields["fs"] = check_sampling_rate(self.fs)
         fields["emg"] = _read_only_samples(self.emg, "emg")
         if self.angle is not None:
             fields["angle"] = _read_only_samples(self.angle, "angle")

@@ -19,7 +19,7 @@ from typing import Any
 import ipywidgets as w
 import numpy as np
 
-from ..features import AUTO, FEATURES
+from ..features import feature_names
 from ..widgets.parts import checkbox, control_row, dropdown, scale_threshold, slider
 
 _MAX_SHARE_OF_LIMIT = 0.95  # the cutoff must stay below its limit, also when rounded to two digits
@@ -31,7 +31,7 @@ _DEFAULT_DECIMALS = 2
 def _main_controls() -> dict[str, Any]:
     """The controls that always show. The feature stands beside the recording, and the others in a row below."""
     return {
-        "feature": dropdown("Feature", _feature_names()),
+        "feature": dropdown("Feature", feature_names()),
         "window_ms": slider("Window (ms)", value=200.0, low=20, high=1000, step=1),
         "threshold": slider("Threshold (× RMS)", value=0.1, low=0, high=2, step=0.01),
         "cutoff_hz": w.FloatLogSlider(  # min, max and step are powers of ten: 0.05 to 10 Hz
@@ -103,8 +103,8 @@ class Controls:
     def _fit_ranges(
         self, values: Mapping[str, Any], cutoff_limit_hz: float, highest_threshold: float | None
     ) -> None:
-        if list(self.feature.options) != _feature_names():
-            self.feature.options = _feature_names()
+        if list(self.feature.options) != feature_names():
+            self.feature.options = feature_names()
 
         if highest_threshold is not None and self._threshold_scale != (values["feature"], highest_threshold):
             self._threshold_scale = values["feature"], highest_threshold
@@ -119,10 +119,6 @@ class Controls:
 def highest_cutoff_hz(limit_hz: float) -> float:
     """Where the cutoff slider ends: a round number just under the limit."""
     return float(f"{_MAX_SHARE_OF_LIMIT * limit_hz:.2g}")
-
-
-def _feature_names() -> list[str]:
-    return [AUTO.name, *FEATURES]
 
 
 def _filter_dropdown(label: str, frequencies_hz: list[int]) -> w.Dropdown:

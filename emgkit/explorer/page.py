@@ -15,6 +15,7 @@ from typing import Any
 import ipywidgets as w
 import traitlets as t
 
+from .._utils.lists import without_repeats
 from ..analysis.own_features import FEATURE_WATCHERS
 from ..analysis.quality import check_quality
 from ..angle import opening_settings
@@ -271,7 +272,7 @@ class Explorer(Dashboard):
         with self._guard(), self._view.batch():
             scores = {}
             if self._cached is not None and self.estimate is not None and self.recording.angle is not None:
-                names = list(dict.fromkeys([*default_features(self._cached.envelope), self.feature]))
+                names = without_repeats([*default_features(self._cached.envelope), self.feature])
                 names.sort(key=lambda name: look_up(name).family == "own")  # the user's own come last
                 choices = [(look_up(name), self._threshold_for(name)) for name in names]
                 scores = cycle_scores(self._cached, choices, self._checked_settings(), self._metric.value)

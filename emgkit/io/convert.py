@@ -9,7 +9,7 @@ import numpy as np
 
 from .._utils.arrays import Array, as_samples
 from .._utils.lists import without_repeats
-from ..errors import EmgError, check_number, warn
+from ..errors import EmgError, check_sampling_rate, warn
 from ..recording import Recording
 from .choose import find_channel, guess_warning, obvious_angle, obvious_emg
 from .clock import RATE_TOLERANCE
@@ -93,7 +93,7 @@ def _sampling_rate(
 ) -> float:
     """The rate that the user gave in this option, or else the file's."""
     if given_hz is not None:
-        given_hz = check_number(option, given_hz, above=0, why="It is the sampling rate in Hz.")
+        given_hz = check_sampling_rate(given_hz, option)
         if channel.fs and not channel.rate_warning and abs(given_hz / channel.fs - 1) > RATE_TOLERANCE:
             warnings.append(f"{part.name}: It gives {channel.fs:g} Hz, but {option}={given_hz:g} is used.")
         return given_hz

@@ -1,6 +1,7 @@
 """The method of `estimate_angle`, made causal: samples come in chunks, and no angle depends on a later sample.
 
-The four steps are the same. The threshold, the range and Auto's weights come from the scaling stretch.
+The four steps are the same. The threshold, the range and Auto's weights come from the scaling stretch,
+which is the few seconds of rest and effort that scaling.py measures.
 """
 
 from __future__ import annotations

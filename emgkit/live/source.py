@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from .._utils.arrays import Array
-from ..errors import EmgError, check_number, warn
+from ..errors import EmgError, check_number, check_sampling_rate, warn
 from ..recording import Recording
 
 # The longest that a source waits for samples, so that its reader soon notices a request to stop.
@@ -174,4 +174,4 @@ class Source:
 
 def check_given_fs(fs: float | None) -> float | None:
     """The rate that a user gave, in place of the one that the device states or is measured to have."""
-    return None if fs is None else check_number("fs", fs, above=0, why="It is the sampling rate in Hz.")
+    return None if fs is None else check_sampling_rate(fs)

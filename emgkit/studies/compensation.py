@@ -1,6 +1,7 @@
 """Our answer to study 1's open problem: the slope that falls as the motion gets faster.
 
-Two things flatten the slope, and both are undone from the EMG alone.
+That is the slope of the estimate against the measured angle, which would ideally be 1. Two things flatten it, and
+both are undone from the EMG alone.
 
 - Lag. Each estimate is moved in time to match the EMG's frequency (WL against MAV), which in some arms follows
   the muscle's length without the smoother's delay.
@@ -37,7 +38,7 @@ _SINE_RANGE_IN_SDS = np.sqrt(8)  # a sine's standard deviation is its amplitude 
 
 @dataclass(frozen=True)
 class _Frequency:
-    """A measure of the EMG's frequency, which has no lag."""
+    """A measure of the EMG's frequency, smoothed forwards and backwards so that it has no lag."""
 
     time: Array
     values: Array

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...features import AUTO, FEATURES, MIN_WINDOW
+from ...features import AUTO, MIN_WINDOW, feature_names
 from ...settings import Settings
 from ...widgets.parts import dropdown, slider, threshold_slider
 
@@ -16,7 +16,7 @@ class Controls:
     """Feature, window, threshold and cutoff. `widgets` lists them in that order."""
 
     def __init__(self, range_deg: tuple[float, float]) -> None:
-        self.feature = dropdown("Feature", [AUTO.name, *FEATURES])
+        self.feature = dropdown("Feature", feature_names())
         self.window = slider("Window (ms)", value=200, low=40, high=1000, step=10)
         self.threshold = threshold_slider(self.feature)
         self.cutoff = slider("Cutoff (Hz)", value=0.5, low=0.2, high=4, step=0.05)

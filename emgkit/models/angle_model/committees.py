@@ -2,6 +2,9 @@
 
 Each member is trained without one fold of the examples, and then tested on it. Those errors are on data that
 the member has not seen, so they set the error band at no further cost. The constants were found by trial.
+
+There is a committee for each view, which is a choice of inputs (views.py). Its examples are the trials, and
+varied copies of them (examples.py, where `Variation` explains its fields).
 """
 
 from __future__ import annotations
