@@ -66,12 +66,13 @@ def test_the_upload_page_asks_for_what_it_cannot_know(rec, tmp_path):
 
 def test_a_lone_channel_without_a_rate_is_previewed(rec, tmp_path):
     path = tmp_path / "log.txt"
-    np.savetxt(path, rec.emg)
+    counts = np.round(rec.emg)
+    np.savetxt(path, counts, fmt="%d")
     ui = ek.dashboards.own_data()
     ui._path.value = str(path)
     assert "sampling rate" in ui._status.value
     assert ui._view in ui.children
-    assert ui._preview.source.data["emg"].max() == rec.emg.max()
+    assert ui._preview.source.data["emg"].max() == counts.max()
 
 
 def test_a_sound_file_is_not_copied_and_not_drawn_out_of_sight(rec, tmp_path):
