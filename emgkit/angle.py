@@ -20,6 +20,7 @@ from ._utils.windows import window_ends
 from .analysis.auto import blend_bands
 from .analysis.checks import check_inputs, check_result
 from .analysis.signal_kind import is_envelope
+from .errors import warn
 from .estimate import Estimate
 from .features import AUTO, FEATURES, FeatureInfo, extract_features, look_up
 from .filters import condition, smooth
@@ -54,8 +55,8 @@ def estimate_angle(
     rec : Recording
         The recording. Its measured angle is used for scoring and nothing else.
     feature : str, optional
-        By default "Auto", a blend that is worked out from the EMG, or MAV for an envelope. A threshold with
-        no feature means SSC. A feature that runs against the muscle's activity gets a warning.
+        By default "Auto", a blend that is worked out from the EMG, or SSC if a threshold is given. An envelope
+        gets MAV in either case. A feature that runs against the muscle's activity gets a warning.
     window_ms : float
         The length of a window, in milliseconds.
     step_ms : float, optional
@@ -122,7 +123,7 @@ def estimate_angle(
         "notch_hz": notch_hz,
         "notch_harmonics": notch_harmonics,
     }
-    settings = as_settings(options, default_feature="MAV" if envelope else AUTO.name).with_default_threshold()
+    settings = opening_settings([rec], options).with_default_threshold()
     check_inputs(rec, settings)
 
     # 1. Condition the EMG: take out its offset and motion artefact, and hum if a notch is asked for.
@@ -178,7 +179,14 @@ def feature_to_compute(feature: FeatureInfo, envelope: bool) -> FeatureInfo:
 
 
 def opening_settings(recs: Iterable[Recording], options: Mapping[str, Any]) -> Settings:
-    """The settings for a page that opens on these recordings. With no feature named, envelopes get MAV."""
-    if options.get("feature") is None and all(is_envelope(rec) for rec in recs):
-        return as_settings({**options, "feature": "MAV"})
-    return as_settings(options)
+    """The settings with which an estimate or a page starts. With no feature named, envelopes get MAV."""
+    if options.get("feature") is not None or not all(is_envelope(rec) for rec in recs):
+        return as_settings(options)
+
+    settings = as_settings({**options, "feature": "MAV"})
+    if settings.threshold is not None:
+        warn(
+            "The threshold is not used: this signal is an envelope, so it gets MAV, which has none. "
+            "Leave the threshold out, or give feature='MYOP' with it."
+        )
+    return settings

@@ -116,6 +116,16 @@ def test_a_threshold_alone_means_ssc(rec):
     assert ek.explore(rec, threshold=0.2).settings == named.settings
 
 
+def test_a_threshold_alone_leaves_an_envelope_with_its_mean(rec):
+    level = ek.Recording(ek.envelope(rec.emg, rec.fs)[::10], 100)
+    with pytest.warns(ek.EmgWarning, match="threshold is not used"):
+        est = ek.estimate_angle(level, threshold=0.2)
+    with pytest.warns(ek.EmgWarning, match="threshold is not used"):
+        explorer = ek.explore(level, threshold=0.2)
+    assert est.settings == ek.estimate_angle(level, feature="MAV").settings
+    assert explorer.settings == est.settings
+
+
 def test_a_users_own_feature_may_be_called_auto(rec, own_features, tmp_path):
     default = ek.estimate_angle(rec)
     assert ek.estimate_angle(rec, feature="auto").settings == default.settings
