@@ -11,7 +11,7 @@ import numpy as np
 from .._utils.arrays import Array
 from ..errors import EmgError
 from .decoders import DECODERS
-from .port import Piece, Port
+from .port import Piece, Port, is_listed
 from .rate import Arrival
 from .source import WAIT_S
 
@@ -61,6 +61,10 @@ class Board:
 
     def has_samples(self) -> bool:
         return bool(self._unread)
+
+    def unread_rows(self) -> Array:
+        """Every channel's unread samples, which stay unread."""
+        return np.concatenate(self._unread)
 
     def wait_until(self, condition: Callable[[], object], timeout_s: float) -> bool:
         """Decode what arrives until the condition holds, and say whether it does. The samples are kept."""
@@ -153,8 +157,9 @@ class Board:
         if text:
             lines = text[1].strip().splitlines()
             example = lines[-1][:_MAX_QUOTED_CHARACTERS].decode() if lines else ""
+            such_as = f", such as {example!r}," if is_listed(device) else ""
             return (
-                f"The board on {device} sends text, such as {example!r}, but no samples. Have its sketch "
+                f"The board on {device} sends text{such_as} but no samples. Have its sketch "
                 "print one line of numbers for each sample, and set the protocol to 'lines'; or choose the "
                 "protocol of its firmware."
             )

@@ -69,6 +69,13 @@ class TextDecoder(Decoder):
         self._labels: Labels = []
         self._agreeing_rows: list[Row] = []
 
+    @property
+    def titles(self) -> list[str]:
+        """A title for each column; none if the lines have no labels."""
+        if not any(self._labels):
+            return []
+        return [label.decode() if label else f"column {n}" for n, label in enumerate(self._labels, 1)]
+
     def expect_frame_start(self) -> None:
         self._unfinished = b""
         self._saw_line_start = True

@@ -41,6 +41,11 @@ def list_ports() -> list[tuple[str, str]]:
     return [(port.device, "" if port.description == "n/a" else port.description) for port in found]
 
 
+def is_listed(device: str) -> bool:
+    """Whether the system lists this as a serial port. What comes from any other device may be private."""
+    return os.path.realpath(device) in {os.path.realpath(name) for name, _ in list_ports()}
+
+
 class Port:
     """An open port. A thread empties it, since the system's own buffer holds under a second at 10 kHz."""
 

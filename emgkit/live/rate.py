@@ -31,7 +31,7 @@ def measured_rate(arrivals: Sequence[Arrival]) -> float | None:
 
 def span_s(arrivals: Sequence[Arrival]) -> float:
     """The time from the first arrival to the last."""
-    return arrivals[-1][0] - arrivals[0][0]
+    return arrivals[-1][0] - arrivals[0][0] if arrivals else 0.0
 
 
 def _upper_hull(arrivals: Sequence[Arrival]) -> list[Arrival]:

@@ -9,21 +9,27 @@ import numpy as np
 from .._utils.arrays import Array
 from ..errors import EmgError, check_choice, check_integer
 from .board import SILENCE_S, Board
-from .decoders import DECODERS
+from .decoders import DECODERS, TextDecoder
+from .emg_column import choose_column
 from .handshakes import BAUDS, STOP_COMMANDS, start_board
-from .port import Port
+from .port import Port, is_listed
 from .rate import measured_rate, span_s
 from .source import Source, check_given_fs
 
 # Enough to measure a rate to about 1%, as tests/live/test_arrival_rate.py shows.
 _MEASURING_S = 1.5
 _MEASURED_ARRIVALS = 8
+# A signal may rise for a while, as a clock does, but not evenly for so long or for so many lines.
+_CHOOSING_S = 1.5
+_CHOOSING_ROWS = 1000
 
 
 class SerialSource(Source):
     """The source that `serial` makes."""
 
-    def __init__(self, device: str, protocol: str, fs: float | None, baud: int | None, channel: int) -> None:
+    def __init__(
+        self, device: str, protocol: str, fs: float | None, baud: int | None, channel: int | None
+    ) -> None:
         super().__init__()
         self.name = device
         self.unit = None if protocol == "lines" else "counts"
@@ -32,6 +38,7 @@ class SerialSource(Source):
         self._given_fs = fs
         self._bauds = (baud,) if baud else BAUDS[protocol]
         self._channel = channel
+        self._column = 0
         self._board: Board | None = None
         self._cancelled = False
 
@@ -42,7 +49,8 @@ class SerialSource(Source):
         if self._cancelled:  # while the port was being opened
             self._cancel()
 
-        stated_fs = start_board(board, self._channel)
+        self._progress = "Waiting for the board to start."
+        stated_fs = start_board(board, self._channel or 1)
         if not board.has_samples():
             raise EmgError(board.error or board.why_no_samples())
         self._check_channel(board.decoder.channel_count)
@@ -53,9 +61,29 @@ class SerialSource(Source):
                 f"This kind of board samples at {stated_fs:g} Hz, but the rate given, {self.fs:g} Hz, is used. "
                 "Leave the rate (fs) out unless you changed the firmware."
             )
+        self._choose_column(board)
+
+    def _choose_column(self, board: Board) -> None:
+        decoder = board.decoder
+        if not isinstance(decoder, TextDecoder):
+            self._column = (self._channel or 1) - 1
+            self._chosen = f"The EMG is taken from channel {self._column + 1} of {decoder.channel_count}."
+            return
+
+        def has_enough() -> bool:
+            return len(board.unread_rows()) >= _CHOOSING_ROWS or span_s(board.arrivals) >= _CHOOSING_S
+
+        if decoder.channel_count > 1:
+            self._progress = "Finding the EMG among the columns."
+            board.wait_until(has_enough, _CHOOSING_S)
+        column = choose_column(decoder.titles, board.unread_rows(), self._channel, is_listed(self._device))
+        self._column = column.index
+        self._chosen = column.account
+        if column.warning:
+            self._warnings.append(column.warning)
 
     def _check_channel(self, count: int) -> None:
-        if self._channel > count:
+        if self._channel and self._channel > count:
             choice = "1" if count == 1 else f"one from 1 to {count}"
             raise EmgError(
                 f"There is no channel {self._channel}: the board on {self._device} sends {count}. "
@@ -66,6 +94,7 @@ class SerialSource(Source):
         def has_enough() -> bool:
             return len(board.arrivals) >= _MEASURED_ARRIVALS and span_s(board.arrivals) >= _MEASURING_S
 
+        self._progress = "Measuring the sampling rate."
         board.wait_until(has_enough, SILENCE_S + _MEASURING_S)
         fs = measured_rate(board.arrivals)
         if fs is None:
@@ -90,7 +119,7 @@ class SerialSource(Source):
         board = self._board
         if board is None:  # another thread has just closed the source
             return np.empty(0)
-        return board.read(column=self._channel - 1)
+        return board.read(self._column)
 
     def _disconnect(self) -> None:
         board = self._board
@@ -107,7 +136,7 @@ def serial(
     protocol: str = "lines",
     fs: float | None = None,
     baud: int | None = None,
-    channel: int = 1,
+    channel: int | None = None,
 ) -> Source:
     """Read a board on a serial (USB) port. Use a battery-powered computer or an isolated board.
 
@@ -123,8 +152,10 @@ def serial(
         1.5 s, and a warning gives the result. No sample is lost meanwhile.
     baud : int, optional
         The speed of the link. Without it, "lines" uses 115200, and the others try their makers' speeds.
-    channel : int
-        Which channel, or which column of a line, counting from 1.
+    channel : int, optional
+        Which channel, or which column of a line, counting from 1. Without it, "lines" takes the column that
+        `emgkit.read` takes from a log of them, and never a clock; a warning names it if another could be the
+        EMG. The other protocols take the first channel.
 
     Returns
     -------
@@ -150,5 +181,6 @@ def serial(
     fs = check_given_fs(fs)
     if baud is not None:
         baud = check_integer("baud", baud, why="It is the link's speed, such as 115200.")
-    channel = check_integer("channel", channel, why="Channels count from 1.")
+    if channel is not None:
+        channel = check_integer("channel", channel, why="Channels count from 1.")
     return SerialSource(device.strip(), protocol, fs, baud, channel)

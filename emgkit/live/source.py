@@ -40,6 +40,8 @@ class Source:
 
     def _reset(self) -> None:
         self._warnings: list[str] = []  # about what had to be assumed or measured to open it
+        self._progress = ""  # a sentence on what connecting is doing, which a page reads from another thread
+        self._chosen = ""  # a sentence on which column is the EMG, and what the others were taken for
         self._received_count = 0
         self._left_over: Array = np.empty(0)  # what `record` received beyond the length that it was asked for
 
@@ -79,6 +81,8 @@ class Source:
         except BaseException:
             self.close()
             raise
+        finally:
+            self._progress = ""
 
     def _read(self) -> Array:
         if not self._is_open:

@@ -15,6 +15,8 @@ from numpy.testing import assert_array_equal
 import emgkit as ek
 from emgkit.live.port import list_ports
 
+pytestmark = pytest.mark.filterwarnings("ignore:The EMG is taken from column 1")  # X has three alike
+
 PROTOCOLS = ["lines", "spikerbox", "chords"]
 X = np.random.default_rng(0).integers(0, 1024, (60_000, 3)).astype(float)
 
@@ -170,7 +172,7 @@ def test_a_board_that_falls_silent_keeps_its_last_sample(protocol, monkeypatch):
         ({"protocol": "spikerbox"}, {}, "seems to speak 'spikerbox'"),
         ({}, {"protocol": "chords"}, "seems to speak 'lines'"),
         ({}, {"protocol": "spikerbox"}, "seems to speak 'lines'"),
-        ({"speed": 0, "banner": b"Sensor not found\r\n"}, {}, "text, such as 'Sensor not found'"),
+        ({"speed": 0, "banner": b"Sensor not found\r\n"}, {}, "sends text but no samples"),
         ({}, {"channel": 4}, "no channel 4.*from 1 to 3"),
         ({}, {"baud": 2**40}, "cannot run at 1099511627776 baud"),
     ],
