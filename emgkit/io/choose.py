@@ -18,6 +18,7 @@ from .names import (
     words,
 )
 from .ranking import likeliest
+from .trends import counts_up
 
 _OTHER_JOINT = re.compile(
     r"knee|hip|ankle|wrist|shoulder|trunk|neck|pelvi|pronat|supinat|rotat|roll|pitch|yaw"
@@ -93,8 +94,16 @@ def _names_of_kind(kind: Kind | None, part: FilePart) -> list[str]:
 
 
 def obvious_emg(part: FilePart) -> str | None:
-    """The one channel that is called EMG or a muscle, or else the one channel that could be EMG."""
-    names = _names_of_kind("emg", part) or _names_of_kind(None, part)
+    """The one channel that is called EMG or a muscle, or else the one channel that could be EMG.
+
+    A clock or a counter could not. Its name as EMG counts only if no other channel could be meant.
+    """
+    for kind in ("emg", None):
+        of_kind = [channel for channel in part.channels if channel_kind(channel) == kind]
+        names = [channel.name for channel in of_kind if not counts_up(channel.values)]
+        if names:
+            return names[0] if len(names) == 1 else None
+    names = _names_of_kind("emg", part)
     return names[0] if len(names) == 1 else None
 
 
@@ -122,6 +131,8 @@ def guess_warning(part: FilePart, channel: Channel, option: str) -> str | None:
 
 def _reason_for_emg_guess(channel: Channel, others: list[Channel]) -> str | None:
     if channel_kind(channel) is None:
+        if any(channel_kind(other) == "emg" for other in others):
+            return "the one that is called so only counts up, like a clock"
         is_left_over = any(channel_kind(other) == "other" for other in others)
         if is_left_over and channel.unit not in (*VOLTAGE_UNITS, "counts"):
             return "the only channel that is nothing else"
@@ -148,6 +159,8 @@ def find_channel(part: FilePart, name: object, option: str) -> Channel:
     if name is None:
         if option == "angle":
             cause = "It is not clear which channel is the angle."
+        elif clocks := _clocks_in_place_of_emg(part):
+            cause = f"It seems to hold no EMG: the values of {listing(clocks)} only count up, like a clock's."
         elif _may_hold("emg", part):
             cause = "It is not clear which channel is the EMG."
         else:
@@ -164,6 +177,13 @@ def find_channel(part: FilePart, name: object, option: str) -> Channel:
     if not np.isfinite(channel.values).any():
         raise EmgError(f"{part.name}: {channel.name!r} has no values. Choose another channel.")
     return channel
+
+
+def _clocks_in_place_of_emg(part: FilePart) -> list[str]:
+    """The channels that could be EMG by their names, if every one of them counts up."""
+    candidates = [channel for channel in part.channels if channel_kind(channel) in ("emg", None)]
+    are_clocks = all(counts_up(channel.values) for channel in candidates)
+    return [channel.name for channel in candidates] if are_clocks else []
 
 
 def channel_named(part: FilePart, name: str | None) -> Channel | None:

@@ -15,11 +15,8 @@ from .names import SECONDS
 
 RATE_TOLERANCE = 0.02  # two rates that differ by a larger share contradict each other
 
-# Whether a column is a clock or a counter at all.
+# Whether a column is a counter at all.
 _MIN_ROWS = 4
-_FIRST_ROWS = 64  # a signal falls somewhere among these, so the rest need not be looked at
-_PACE_STRETCHES = 5
-_MIN_PACE_SHARE = 0.8  # of the median stretch's pace, in the slowest stretch
 _COUNTER_STEPS = (1, 2)
 _MIN_COUNTED_SHARE = 0.8  # of a counter's steps are its usual step
 _MAX_MEAN_COUNTER_STEP = 100
@@ -69,21 +66,14 @@ class Clock:
         return samples
 
 
-def rises(values: Array) -> bool:
-    """Whether a column without a name behaves like a clock: it only rises, and about evenly."""
-    if values.size < _MIN_ROWS or not np.all(np.diff(values[:_FIRST_ROWS]) >= 0):
-        return False
-    steps = np.diff(values[np.isfinite(values)])
-    stretches = np.array_split(steps, min(_PACE_STRETCHES, steps.size))
-    paces = np.array([np.mean(stretch) for stretch in stretches])
-    return bool(steps.min() >= 0 and paces.min() > _MIN_PACE_SHARE * np.median(paces) > 0)
-
-
 def from_counter(counter: Array, fs: float | None, channel_count: int = 1) -> Clock | None:
     """The gaps that a sample counter shows. It may wrap around. None if it does not count steadily."""
-    steps = np.diff(counter)
-    if counter.size < _MIN_ROWS or not np.isfinite(steps).all():
+    known_rows = np.flatnonzero(np.isfinite(counter))
+    if known_rows.size < max(_MIN_ROWS, _MIN_COUNTED_SHARE * counter.size):
         return None
+    row_count = counter.size
+    counter = counter[known_rows]
+    steps = np.diff(counter)
     usual_step = float(np.median(steps))
     if usual_step not in _COUNTER_STEPS:
         return None
@@ -100,7 +90,9 @@ def from_counter(counter: Array, fs: float | None, channel_count: int = 1) -> Cl
         return None
     if steps.sum() > _MAX_MEAN_COUNTER_STEP * steps.size:
         return None
-    lost = np.rint(steps / usual_step) - 1
+    # A row whose count is missing is still a sample.
+    lost = np.zeros(row_count - 1)
+    lost[known_rows[:-1]] = np.maximum(np.rint(steps / usual_step) - np.diff(known_rows), 0)
     return Clock(fs, indices=_sample_indices(lost, channel_count))
 
 
@@ -111,8 +103,10 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
     if not in_order:
         times = _mend_stamps(times)
         steps = np.diff(times)
-    if not steps.size or not steps.max() > 0:
+    if not steps.any():
         return Clock(stated_hz, warning=None if stated_hz else "Its time column never advances.")
+    if steps.max() <= 0:
+        return Clock(stated_hz, warning=_backwards_warning(steps))
 
     longest_step = usual_longest_step(steps)
     if steps.size >= _MIN_STEPS_TO_MEND and steps[0] > _CUT_STAMP_STEPS * longest_step:
@@ -120,11 +114,7 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
         times = np.append(first_time, times[1:])
         steps = np.diff(times)
     if steps.min() < -_JITTER_STEPS * longest_step or times[-1] <= times[0]:
-        backwards = (
-            f"Its time runs backwards at data row {steps.argmin() + 2}, "
-            "so the rows may be out of order or from several trials. Sort or split the file."
-        )
-        return Clock(stated_hz, warning=backwards)
+        return Clock(stated_hz, warning=_backwards_warning(steps))
     return _from_rising_times(times, steps, longest_step, unit, stated_hz, channel_count)
 
 
@@ -222,6 +212,13 @@ def _rounded_rate(times: Array, steps: Array, period: float, unit_s: float) -> f
     if abs(round(fs) / fs - 1) <= tolerance:
         return float(round(fs))
     return float(f"{fs:.10g}")
+
+
+def _backwards_warning(steps: Array) -> str:
+    return (
+        f"Its time runs backwards at data row {steps.argmin() + 2}, "
+        "so the rows may be out of order or from several trials. Sort or split the file."
+    )
 
 
 def _header_warning(times: Array, fs: float, stated_hz: float | None, longest_step: float) -> str | None:

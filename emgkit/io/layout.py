@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .._utils.arrays import Array
 from . import names
 from .file_part import Kind
 from .text.table import Table
+from .trends import swings
 
 
 @dataclass
@@ -61,23 +63,29 @@ class Layout:
     one_trial: bool = False
 
 
-def column_named(name: str, unit: str | None = None) -> Column:
-    """A column with the role that its name shows. Without a `unit`, it has the one in its name."""
-    if not names.is_time(name):
+def column_named(name: str, unit: str | None = None, values: Array | None = None) -> Column:
+    """A column with the role that its name shows. Without a `unit`, it has the one in its name.
+
+    It is the time only if its `values` agree, because "TS" may be a muscle, and "T" a temperature.
+    """
+    if not names.is_time(name) or (values is not None and swings(values)):
         return Column(name, unit or names.split_unit(name)[1])
     if unit not in names.SECONDS:
         unit = names.time_unit(name)
     return Column(name, unit, role="time")
 
 
-def columns_named(titles: list[str]) -> dict[int, Column]:
+def columns_named(titles: list[str], table: Table) -> dict[int, Column]:
     """A column for each title that is not empty."""
-    return {index: column_named(title) for index, title in enumerate(titles) if title}
+    values = dict(enumerate(table.columns))
+    return {
+        index: column_named(title, values=values.get(index)) for index, title in enumerate(titles) if title
+    }
 
 
 def columns_in_header(table: Table) -> dict[int, Column]:
     """The columns of the last header row that names a time column, or else of the very last."""
     for row in reversed(table.header_rows):
         if any(map(names.is_time, row)):
-            return columns_named(row)
-    return columns_named(table.header_rows[-1])
+            return columns_named(row, table)
+    return columns_named(table.header_rows[-1], table)

@@ -16,12 +16,15 @@ _VALUE = r"(?<![\d.,])(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d.,]*\d| \d{3})"
 _RATE_WORDS = (
     r"(?:(?:amostragem|muestreo|[eé]chantillonnage|campionamento)[a-z ]{0,20}?"
     r"|samp\w*[ _]?(?:rate|freq\w*)|abtastfrequenz|sampled at|\bf_?s|\bsrate|abtastrate"
+    r"|(?:measurement|acquisition|recording) (?:rate|freq\w*)"
     r"|^\W*(?:rate|freq\w*|sampling))"
 )
 # Those words and a number, with a unit before or after it: "Sample rate (Hz): 500", "fs = 2 kHz".
 _NAMED_RATE = re.compile(
     rf"{_RATE_WORDS}[ _(\[]*(?:in )?(k?hz)?[\s)\]:=]*(?:of |is )?{_VALUE}\s*(k?hz)?", re.I
 )
+# A line with the number first, and those words as its comment: "1000.000 // Measurement rate".
+_RATE_BEFORE_COMMENT = re.compile(rf"\W*{_VALUE} *(k?hz)? *(?://|[#%;!]) *(\D*)", re.I)
 # A rate that only its unit shows: "250 samples/s", "250 sps", or a line with nothing but "250 Hz".
 _UNNAMED_RATE = re.compile(rf"{_VALUE} ?(?:samples ?(?:/|per) ?s|sps\b)|^\W*{_VALUE} ?hz\W*$", re.I)
 # The time between samples, with a unit before or after it: "Sampling interval (ms): 2", "dt = 0.002 s".
@@ -73,6 +76,10 @@ def stated_rate(lines: Iterable[str]) -> float | None:
 
 
 def _rates_in(line: str) -> list[float | None]:
+    if match := _RATE_BEFORE_COMMENT.fullmatch(line):
+        value, unit, comment = match.groups(default="")
+        line = f"{comment.strip()} {value} {unit}"
+
     rates: list[float | None] = []
     for unit_before, value, unit_after in _NAMED_RATE.findall(line):
         if "k" in (unit_before + unit_after).lower():

@@ -7,6 +7,7 @@ import numpy as np
 from .._utils.arrays import Array
 from .file_part import Channel, FilePart
 from .names import are_leg_muscles, channel_kind, is_elbow, words
+from .trends import counts_up
 
 # These are rules of thumb, and only the order of a list depends on them.
 _EXCERPTS = 150  # spread over the channel, so that a long one takes no longer
@@ -32,14 +33,15 @@ def _rank_as_angle(channel: Channel) -> tuple[bool, int, bool]:
 
 
 def _rank_as_emg(channel: Channel) -> tuple[bool, int, bool, int]:
-    """Usable channels come first, then the kind counts, then whether it is the biceps, and then the values."""
+    """Clocks and unusable channels come last. Then the kind counts, whether it is the biceps, and the values."""
     kind = channel_kind(channel)
     kind_rank = {"emg": 0, None: 1, "other": 2, "angle": 3}[kind]
+    is_unusable = bool(channel.error) or counts_up(channel.values)
     is_arm_biceps = "bic" in words(channel.name) and not are_leg_muscles([channel.name])
 
     top_grade = 1 if kind else _GRADES  # where the kind is known, it matters only whether the values change
     grade = min(math.ceil(_GRADES * _emg_likeness(channel.values)), top_grade)
-    return bool(channel.error), kind_rank, not is_arm_biceps, -grade
+    return is_unusable, kind_rank, not is_arm_biceps, -grade
 
 
 def _emg_likeness(values: Array) -> float:

@@ -12,8 +12,9 @@ import numpy as np
 
 from ..._utils.arrays import Array
 from .. import names
-from ..clock import Clock, from_times, rises
+from ..clock import Clock, from_times
 from ..file_part import MAX_CHANNELS, Channel
+from ..trends import rises, swings
 
 Variables = dict[str, Any]
 Rates = dict[str, Array]  # by what they are the rate of: "fs_emg" is under "emg", and plain "fs" under ""
@@ -60,12 +61,22 @@ def _search_struct(struct: Variables, prefix: str, outer_rates: Rates) -> Iterat
 
 
 def _signal_names(struct: Variables) -> set[str]:
-    return {name for name, value in struct.items() if _may_name_signal(name) and _vectors(value)}
+    return {name for name, value in struct.items() if _is_signal(name, value)}
+
+
+def _is_signal(name: str, value: Any) -> bool:
+    return bool(_vectors(value)) and _may_name_signal(name) and not _is_time(name, value)
+
+
+def _is_time(name: str, value: Any) -> bool:
+    """The values must agree with the name, because "TS" may be a muscle."""
+    vectors = _vectors(value)
+    return bool(vectors) and names.is_time(name) and not swings(vectors[0])
 
 
 def _may_name_signal(name: str) -> bool:
     words = names.words(name)
-    if _RATE.search(words) or _VAGUE_RATE.fullmatch(words) or names.is_time(name):
+    if _RATE.search(words) or _VAGUE_RATE.fullmatch(words):
         return False
     return names.is_known_title(name) or not names.is_personal(name)
 
@@ -140,7 +151,7 @@ def _signal_channels(
     count = len(vectors)
     labels = _labels(struct, name, count, is_main)
     units = _units(struct, name, count, is_main)
-    times = {key: _vectors(value) for key, value in struct.items() if names.is_time(key) and _vectors(value)}
+    times = {key: _vectors(value) for key, value in struct.items() if _is_time(key, value)}
 
     first = 0
     if count > 1 and not times and rises(vectors[0].astype(np.float64)):

@@ -28,7 +28,7 @@ def layout(table: Table) -> Layout | None:
     titles = _first_row_with_ending(rows[1:], ")")  # a title ends in a unit or a rate, in brackets
     rates = _first_row_with_ending(rows[1:], "hz")
 
-    columns = columns_named(titles)
+    columns = columns_named(titles, table)
     for index, column in columns.items():
         title = titles[index]
         rate = _RATE.search(rates.cell(index) or title)

@@ -10,11 +10,11 @@
 
 import numpy as np
 
-from ..clock import rises
 from ..layout import Column, Layout
 from ..names import tidy_unit
 from ..numbers import interval_to_hertz
 from ..text.table import Table
+from ..trends import rises
 
 
 def layout(table: Table) -> Layout | None:

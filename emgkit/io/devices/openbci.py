@@ -22,7 +22,7 @@ _ACCELEROMETER_AXES = 3
 def layout(table: Table) -> Layout | None:
     if table.find("openbci") is None:
         return None
-    columns = columns_named(_written_titles(table) or _implied_titles(table))
+    columns = columns_named(_written_titles(table) or _implied_titles(table), table)
     for column in columns.values():
         if column.name.lower().startswith(("exg", "eeg")):
             column.kind = "emg"

@@ -9,15 +9,14 @@ import numpy as np
 
 from ..._utils.arrays import Array, count_known
 from .. import names
-from ..clock import from_counter, rises
+from ..clock import from_counter
 from ..layout import Column, Layout, column_named
 from ..numbers import stated_rate
 from ..text.table import Table
+from ..trends import counts_up, rises, swings
 from .plain_header import Header, read_header
 
 _MAX_STRAY_SHARE = 0.02  # of the rows. A column with numbers in so few of them holds no signal
-_ROWS_CHECKED_FOR_FALLS = 999
-_MAX_FALLING_SHARE = 0.3  # of a clock's steps. A noisy signal falls at about half of its steps
 _MIN_SHARE_OF_ONES = 0.995  # among the steps of a counter that no title names
 _MIN_UNIX_TIME = 1e9  # September 2001, in seconds. No counter starts so high
 
@@ -40,7 +39,10 @@ def layout(table: Table) -> Layout:
     format_name = "serial log" if table.is_log else "table"
     found = Layout(format_name, columns, stated_rate(table.spaced_lines))
     if not any(column.role == "time" for column in columns.values()):
-        _mark_unnamed_clock(table, found, has_titles=bool(header.titles))
+        _mark_unnamed_clock(table, found)
+    for column in columns.values():
+        if column.role == "signal" and names.guess_kind(column.name) in ("emg", None):
+            column.unit = column.unit or header.shared_unit
     return found
 
 
@@ -56,31 +58,24 @@ def _describe_column(table: Table, index: int, header: Header) -> Column:
     """The column that a title describes, corrected where its values show another role."""
     title = header.titles.cell(index)
     values = table.columns[index]
-    column = column_named(title or f"column {index + 1}", names.tidy_unit(header.units.cell(index)))
-    has_several_words = " " in names.words(title)
+    unit = names.tidy_unit(header.units.cell(index))
+    column = column_named(title or f"column {index + 1}", unit, values)
     lacks_its_title = bool(header.titles) and not title  # as pandas and R write their row numbers
 
     if table.has_stamps(index):
         column.role = "time"
-    elif column.role == "time" and has_several_words and _often_falls(values):  # as in "EMG time series"
-        column = Column(title, names.split_unit(title)[1])
     elif (names.is_counter(title) or lacks_its_title) and _counts_rows(values, title):
         column.role = "counter"
     elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
         column.role = "time"
-    elif column.role == "signal" and names.guess_kind(title) in ("emg", None):
-        column.unit = column.unit or header.shared_unit
     return column
-
-
-def _often_falls(values: Array) -> bool:
-    values = values[:_ROWS_CHECKED_FOR_FALLS]
-    return bool(np.count_nonzero(np.diff(values) < 0) > _MAX_FALLING_SHARE * values.size)
 
 
 def _counts_rows(values: Array, title: str) -> bool:
     """The values must be checked, because a column called 'sample' may hold the samples themselves."""
-    return "frame" in title.lower() or from_counter(values, None) is not None
+    if "frame" in title.lower():  # a frame may hold several rows
+        return not swings(values)
+    return from_counter(values, None) is not None
 
 
 def _blank_overlong_rows(table: Table, extra_column: int) -> None:
@@ -93,29 +88,40 @@ def _blank_overlong_rows(table: Table, extra_column: int) -> None:
         )
 
 
-def _mark_unnamed_clock(table: Table, layout: Layout, *, has_titles: bool) -> None:
+def _mark_unnamed_clock(table: Table, layout: Layout) -> None:
     """Take a column that rises evenly for the time, or for a counter. At least one signal must remain."""
     signals = [index for index, column in layout.columns.items() if column.role == "signal"]
-    if has_titles:
-        candidates = [index for index in signals[:1] if not _is_named_as_signal(layout.columns[index])]
-    else:
-        candidates = sorted(set(signals[:2] + signals[-1:]))
-
-    for index in candidates:
+    for index in signals.copy():
+        column = layout.columns[index]
         values = table.columns[index]
-        if len(signals) < 2 or not rises(values):
+        others = [layout.columns[other] for other in signals if other != index]
+        if not others or not _is_clock(column, values, others, is_first=index == signals[0]):
             continue
         # Steps of one may be rows as well as milliseconds, so they give no rate.
-        if values[0] < _MIN_UNIX_TIME and np.mean(np.diff(values) == 1) > _MIN_SHARE_OF_ONES:
-            layout.columns[index].role = "counter"
+        if np.nanmin(values) < _MIN_UNIX_TIME and _steps_by_one(values):
+            column.role = "counter"
             signals.remove(index)
         else:
-            layout.columns[index].role = "time"
+            column.role = "time"
             layout.remarks.append(f"Column {index + 1} rises evenly, so it was taken as the time.")
             return
 
 
-def _is_named_as_signal(column: Column) -> bool:
-    """Whether a column has a unit, a known name, or a channel's number as in 'A0'."""
-    is_numbered = re.search(r"\d", column.name) and not column.name.startswith("column ")
-    return bool(is_numbered or column.unit or names.guess_kind(column.name))
+def _is_clock(column: Column, values: Array, others: list[Column], *, is_first: bool) -> bool:
+    """The less a column's name and place suit a clock, the more its values must show."""
+    if column.unit or not _may_be_emg(column):
+        return False  # an angle, a force or a voltage may well rise evenly
+    is_untitled = column.name.startswith("column ")
+    names_signal = re.search(r"\d", column.name) or names.guess_kind(column.name)  # as in "A0" or "EMG"
+    if is_untitled or (is_first and not names_signal):
+        return rises(values)
+    return counts_up(values) and rises(values) and any(map(_may_be_emg, others))
+
+
+def _may_be_emg(column: Column) -> bool:
+    return names.guess_kind(column.name, column.unit) in ("emg", None)
+
+
+def _steps_by_one(values: Array) -> bool:
+    steps = np.diff(values)
+    return bool(np.mean(steps[np.isfinite(steps)] == 1) > _MIN_SHARE_OF_ONES)

@@ -15,10 +15,11 @@ from typing import NamedTuple
 
 from ...errors import EmgError
 from .. import names
-from ..clock import from_counter, rises
+from ..clock import from_counter
 from ..numbers import stated_rate
 from ..text.dialect import is_comment
 from ..text.table import Row, Table
+from ..trends import rises
 
 _LINES_SEARCHED = 4  # the titles stand close above the data; found by trial
 _MAX_KEY_LENGTH = 200  # bounds the patterns' work on a very long cell
