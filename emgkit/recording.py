@@ -100,6 +100,14 @@ class Recording:
         for name in ("load_kg", "period_s", "target_deg"):
             if fields[name] is not None:
                 fields[name] = check_number(name, fields[name], least=0)
+        if self.envelope is not None:
+            fields["envelope"] = check_flag("envelope", self.envelope)
+        fields["simulated"] = check_flag("simulated", self.simulated)
+
+    def __setstate__(self, fields: dict[str, Any]) -> None:
+        """A deep copy or a pickle brings writable arrays, so it is put through the same steps."""
+        vars(self).update(fields)
+        self.__post_init__()
 
     @property
     def time(self) -> Array:
@@ -204,6 +212,16 @@ def _read_only_samples(values: ArrayLike, name: str) -> Array:
         samples = samples.copy()
     samples.flags.writeable = False
     return samples
+
+
+def check_flag(name: str, value: Any) -> bool:
+    """True or False, which may be NumPy's, or 1 or 0. None is False. Text is refused, since "no" counts as true."""
+    plain = value.item() if isinstance(value, np.generic | np.ndarray) and value.size == 1 else value
+    if plain is None:
+        return False
+    if not isinstance(plain, int | float) or plain not in (0, 1):
+        raise EmgError(f"{name} must be True or False; got {value!r}.")
+    return bool(plain)
 
 
 def recording_title(rec: Recording) -> str:
