@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,9 @@ import pandas as pd
 
 from ._utils.arrays import Array, Indices, count_known
 from ._utils.saving import PathLike, csv_text, write_file
+from .analysis.angle_unit import warn_unless_degrees
 from .analysis.cycles import phase_slices
-from .analysis.scores import METRICS, score
+from .analysis.scores import METRICS, score_pair
 from .recording import Recording, recording_title, require_field
 
 
@@ -26,11 +26,12 @@ class Estimate:
     recording : Recording
         What it was made from.
     angle : ndarray
-        The estimate, in degrees; NaN in gaps.
+        The estimate, in degrees; NaN in gaps. If you change it in place, the scores follow.
     method : str
         A few words on the estimator.
     settings : dict
-        Its options. Those of `estimate_angle` can be passed to it again.
+        Its options. Those of `estimate_angle` can be passed to it again. A later step, such as study 1's
+        compensation, is named only in ``method``.
     unsmoothed : ndarray or None
         The feature before smoothing, on the same scale (`estimate_angle` only).
     low : ndarray or None
@@ -58,6 +59,7 @@ class Estimate:
     low: Array | None = None
     high: Array | None = None
     familiarity: Array | None = None
+    _unit_checked: bool = field(default=False, init=False)
 
     @property
     def time(self) -> Array:
@@ -69,13 +71,20 @@ class Estimate:
         """The measured angle at those times; None where the recording has none."""
         return None if self.recording.angle is None else self.recording.angle[self._ends]
 
-    @cached_property
+    def _warn_of_unit_once(self) -> None:
+        """The scores are worked out at each use, since `angle` may change. Their warning need not be repeated."""
+        if not self._unit_checked:
+            warn_unless_degrees([self.recording])
+            vars(self)["_unit_checked"] = True  # a frozen dataclass refuses plain assignment
+
+    @property
     def scores(self) -> dict[str, float]:
         """The metrics of `score`, and a band's "coverage". All are NaN without a measured angle."""
+        self._warn_of_unit_once()
         measured = self.measured
         if measured is None:
             measured = np.full(self.angle.size, np.nan)
-        scores = score(measured, self.angle)
+        scores = score_pair(measured, self.angle)
         if self.low is not None and self.high is not None:
             known = count_known(measured + self.angle)
             inside = np.count_nonzero((self.low <= measured) & (measured <= self.high))
@@ -109,9 +118,10 @@ class Estimate:
         ['cycle', 'flexion', 'extension']
         """
         require_field([self.recording], "angle", "Scoring cycles")
+        self._warn_of_unit_once()
         measured = np.asarray(self.measured)
         rows = [
-            {"cycle": number, "phase": phase, **score(measured[windows], self.angle[windows])}
+            {"cycle": number, "phase": phase, **score_pair(measured[windows], self.angle[windows])}
             for number, phase, windows in phase_slices(measured)
         ]
         return pd.DataFrame(rows, columns=["cycle", "phase", *METRICS])

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._utils.arrays import Array, Mask, as_samples
 from ..errors import EmgError
+from .angle_unit import warn_of_two_units
 
 METRICS = ("pcc", "rmse", "r2", "slope", "intercept", "distance")
 
@@ -19,7 +20,7 @@ def score_rows(measured: Array, estimates: Array) -> dict[str, Array]:
     count = both.sum(axis=-1)
     x = np.where(both, measured, 0.0)
     y = np.where(both, estimates, 0.0)
-    span = np.fmax.reduce(measured, initial=-np.inf) - np.fmin.reduce(measured, initial=np.inf)
+    span = _span(measured, both)
 
     with np.errstate(divide="ignore", invalid="ignore"):
         squared_error = np.where(count > 0, ((y - x) ** 2).sum(axis=-1), np.nan)
@@ -35,8 +36,17 @@ def score_rows(measured: Array, estimates: Array) -> dict[str, Array]:
             "r2": pcc**2,
             "slope": slope,
             "intercept": mean_y - slope * mean_x,
-            "distance": np.sqrt(squared_error) / (span if span > 0 else np.nan),
+            "distance": np.sqrt(squared_error) / np.where(span > 0, span, np.nan),
         }
+
+
+def _span(measured: Array, used: Mask) -> Array:
+    """For each row of `used`, the range of the measured values that it marks."""
+    if not used.all():  # otherwise one range serves every row, which is quicker
+        measured = np.where(used, measured, np.nan)
+    highest = np.fmax.reduce(measured, axis=-1, initial=-np.inf)
+    lowest = np.fmin.reduce(measured, axis=-1, initial=np.inf)
+    return highest - lowest
 
 
 def _about_the_mean(values: Array, used: Mask, count: Array) -> tuple[Array, Array, Array]:
@@ -48,13 +58,19 @@ def _about_the_mean(values: Array, used: Mask, count: Array) -> tuple[Array, Arr
     return mean, deviations, np.where(varies, squares, np.nan)
 
 
+def score_pair(measured: Array, estimate: Array) -> dict[str, float]:
+    """`score` without its checks. It suits a part of an estimate, from which the unit cannot be judged."""
+    return {name: float(value) for name, value in score_rows(measured, estimate).items()}
+
+
 def score(measured: ArrayLike, estimate: ArrayLike) -> dict[str, float]:
     """Compare two sequences of angles. Points where either is NaN are left out.
 
     Parameters
     ----------
     measured, estimate : array_like
-        Of one length and one unit, usually degrees.
+        Of one length and one unit, usually degrees. There is a warning if the estimate may be in degrees, while
+        the measured angle looks like counts, radians or volts.
 
     Returns
     -------
@@ -80,4 +96,5 @@ def score(measured: ArrayLike, estimate: ArrayLike) -> dict[str, float]:
         raise EmgError(
             f"measured has {measured.size} values and estimate has {estimate.size}; they must match."
         )
-    return {name: float(value) for name, value in score_rows(measured, estimate).items()}
+    warn_of_two_units(measured, estimate)
+    return score_pair(measured, estimate)

@@ -56,9 +56,10 @@ class CachedRecording:
         return rec is self.rec and settings.conditioning() == self._filters
 
     def estimate(self, settings: Settings) -> tuple[Estimate, list[str]]:
-        """What `estimate_angle` returns, and its warnings about that result."""
+        """What `estimate_angle` returns, and the warnings about that result and its scores."""
         with self._cache.active(), collect_warnings() as warnings:
             estimate = estimate_angle(self.rec, **settings.options)
+            estimate._warn_of_unit_once()  # here, so that a page shows it together with the others
             about_the_recording = checks.assumptions(self.rec)
         return estimate, [warning for warning in warnings if warning not in about_the_recording]
 
