@@ -5,24 +5,26 @@ Its inputs are a *delay line*: a feature's value in the present window, and in t
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.base import clone
 from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
 from .._utils.arrays import Array, Mask, is_flat
 from .._utils.units import require_comparable
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.checks import envelope_warning, warn_of_assumptions
+from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError, check_integer, warn
 from ..estimate import Estimate
 from ..features import look_up
 from ..recording import Recording, as_recordings, check_recording, in_common_unit, require_field
 from ..settings import Settings
 from .cache import CachedRecording
+from .rates import warn_of_another_rate
 
 # Far above the paper's 5 delays and our 10 units, so more are taken for a mistake.
 _MAX_DELAYS = 200
@@ -124,7 +126,7 @@ class TimeDelayNet:
         return self._fit(as_recordings(recs))
 
     def predict(self, rec: Recording) -> Estimate:
-        """Estimate the angle.
+        """Estimate the angle. It warns of a sampling rate or a kind of signal that it was not trained on.
 
         Parameters
         ----------
@@ -149,6 +151,9 @@ class TimeDelayNet:
         self._check_units([self._unit, rec.unit])
 
         delay_lines, est = self._windows(rec)
+        warn_of_another_rate(rec.fs, self._rates)
+        self._warn_of_another_kind(rec)
+
         full = ~np.isnan(delay_lines).any(axis=1)
         if full.any():
             output = self._network.predict(self._standardise(delay_lines[full]))
@@ -185,7 +190,7 @@ class TimeDelayNet:
         """Learn from all the windows of these recordings, or only from the marked `windows`."""
         require_field(recs, "angle", "TimeDelayNet.fit")
         self._check_units([rec.unit for rec in recs])
-        self._unit = recs[0].unit
+        warn_unless_degrees(recs)
 
         tables = []
         for rec in recs:
@@ -208,37 +213,63 @@ class TimeDelayNet:
 
         stride = angle.size // _MAX_TRAINING_WINDOWS + 1
         self._train(delay_lines[::stride], angle[::stride])
+
+        # These are set last, so that a fit which fails leaves the earlier training whole.
+        self._unit = recs[0].unit
+        self._rates = sorted({rec.fs for rec in recs})
+        self._envelope_flags = {is_envelope(rec) for rec in recs}
         return self
 
     def _train(self, delay_lines: Array, angle: Array) -> None:
-        self._feature_mean = delay_lines.mean()
-        self._feature_sd = delay_lines.std()
-        self._lowest_deg = angle.min()
-        self._span_deg = np.ptp(angle)
-        share_of_range = (angle - self._lowest_deg) / self._span_deg
+        feature_mean = delay_lines.mean()
+        feature_sd = delay_lines.std()
+        inputs = (delay_lines - feature_mean) / feature_sd
+        share_of_range = (angle - angle.min()) / np.ptp(angle)
         wanted_output = (share_of_range - _SIGMOID_MIDDLE) / _SIGMOID_SLOPE
 
-        self._network = MLPRegressor(
-            hidden_layer_sizes=(self._hidden,),
-            activation="logistic",
-            learning_rate_init=_LEARNING_RATE,
-            batch_size=int(np.clip(angle.size // _BATCHES_PER_EPOCH, _MIN_BATCH_SIZE, _MAX_BATCH_SIZE)),
-            max_iter=self._epochs,
-            n_iter_no_change=self._epochs,  # every epoch is run, so that the curve is whole
-            random_state=self._seed,
-        )
-        with (
-            threadpool_limits(1, "blas"),  # the matrices are too small to gain from more
-            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
-        ):
-            self._network.fit(self._standardise(delay_lines), wanted_output)
+        self._network = self._trained_network(inputs, wanted_output)
+        self._feature_mean = feature_mean
+        self._feature_sd = feature_sd
+        self._lowest_deg = angle.min()
+        self._span_deg = np.ptp(angle)
 
         # scikit-learn's loss is half the mean squared error.
         output_rmse = np.sqrt(2 * np.array(self._network.loss_curve_))
         self.training_curve = output_rmse * self._span_deg * _SIGMOID_SLOPE
 
+    def _trained_network(self, inputs: Array, wanted_output: Array) -> MLPRegressor:
+        """What `MLPRegressor.fit` gives, but one epoch at a time.
+
+        `fit` would warn that it has not converged, and a warning cannot be hidden safely on a worker's thread.
+        """
+        network = MLPRegressor(
+            hidden_layer_sizes=(self._hidden,),
+            activation="logistic",
+            learning_rate_init=_LEARNING_RATE,
+            batch_size=int(np.clip(len(inputs) // _BATCHES_PER_EPOCH, _MIN_BATCH_SIZE, _MAX_BATCH_SIZE)),
+            shuffle=False,
+            random_state=self._seed,
+        )
+        rng = np.random.RandomState(self._seed)
+        order = np.arange(len(inputs))
+        with threadpool_limits(1, "blas"):  # the matrices are too small to gain from more
+            # In `fit`, one generator draws the first weights and then shuffles. A spare network uses up those draws.
+            clone(network).set_params(random_state=rng).partial_fit(inputs, wanted_output)
+            for _ in range(self._epochs):
+                rng.shuffle(order)
+                network.partial_fit(inputs[order], wanted_output[order])
+        return network
+
     def _standardise(self, delay_lines: Array) -> Array:
         return (delay_lines - self._feature_mean) / self._feature_sd
+
+    def _warn_of_another_kind(self, rec: Recording) -> None:
+        if is_envelope(rec) not in self._envelope_flags:
+            kind, trained_on = ("an envelope", "raw EMG") if is_envelope(rec) else ("raw EMG", "envelopes")
+            warn(
+                f"The model was trained on {trained_on}, and this is {kind}, so expect larger errors. "
+                "Fit it on recordings of this kind."
+            )
 
     def _check_units(self, units: list[str | None]) -> None:
         """A count has no unit. The other features are amplitudes, which need comparable units."""

@@ -20,6 +20,7 @@ familiarity.py  How far a signal is from the training data
 fit.py          What training leaves, and a model's file holds
 training.py     Recordings to a `Fit`
 mixing.py       The three estimates to one angle, with its error band
+kind.py         Whether another device's signal is raw or an envelope
 stream.py       Runs all the steps on each chunk of samples
 ==============  ===========================================================================
 

@@ -10,16 +10,17 @@ import numpy as np
 
 from ..._utils.saving import PathLike, read_stored, stored_text, write_file
 from ..._utils.units import require_comparable, unit_family
+from ...analysis.angle_unit import warn_unless_degrees
 from ...analysis.checks import warn_of_assumptions
 from ...analysis.signal_kind import is_envelope
 from ...errors import EmgError, check_integer, check_number, warn
 from ...estimate import Estimate
-from ...recording import Recording, as_recordings, check_recording, require_field
+from ...recording import Recording, as_recordings, check_flag, check_recording, require_field
+from ..rates import SAME_FS_TOLERANCE, warn_of_another_rate
 from .fit import FORMAT_VERSION, Fit, fields_from_json, fields_to_json
 from .stream import Stream, estimate_recording
 from .training import train
 
-SAME_FS_TOLERANCE = 0.02  # sampling rates that differ by no more than this share count as one device's
 _MAX_STORED_FS = 1e6  # far above any EMG device. It bounds the trial run of a damaged file
 
 
@@ -89,6 +90,7 @@ class AngleModel:
         if any(is_envelope(rec) != envelope for rec in recs):
             raise EmgError("These recordings mix raw EMG and envelopes. Train on one kind, or set envelope=.")
         warn_of_assumptions(recs)
+        warn_unless_degrees(recs)
 
         self._fit = train(recs, envelope, self._notch_hz, self._regressor, self._seed)
         return self
@@ -99,7 +101,8 @@ class AngleModel:
         Parameters
         ----------
         rec : Recording
-            The recording. Its measured angle is used only for scoring.
+            The recording. Its measured angle is used only for scoring. If its ``envelope`` is None, its kind
+            is decided as `stream` does it.
 
         Returns
         -------
@@ -116,9 +119,7 @@ class AngleModel:
         True
         """
         rec = check_recording(rec)
-        # Judging the kind needs the whole recording, so it is done only for what is plainly another device's.
-        envelope = rec.envelope if self._trained_at(rec.fs) else is_envelope(rec)
-        stream = self._new_stream(rec.fs, rec.unit, envelope)
+        stream = self._new_stream(rec.fs, rec.unit, rec.envelope)
         return estimate_recording(stream, rec)
 
     def stream(
@@ -133,7 +134,9 @@ class AngleModel:
         unit : str, optional
             Their unit, with the same default.
         envelope : bool, optional
-            Whether they are an envelope, with the same default.
+            Whether they are an envelope. By default, samples at a training rate are taken for the training
+            recordings' kind. At any other rate the kind is judged from the samples so far, so the first
+            estimates may be made for the wrong one.
 
         Returns
         -------
@@ -156,6 +159,10 @@ class AngleModel:
             raise EmgError("The training recordings had several sampling rates. Give this stream's with fs=.")
         else:
             fs = fit.rates[0]
+        if unit is not None and not isinstance(unit, str):
+            raise EmgError(f"unit must be text, such as 'mV'; got {unit!r}.")
+        if envelope is not None:
+            envelope = check_flag("envelope", envelope)
         return self._new_stream(fs, unit or fit.unit, envelope)
 
     def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
@@ -235,18 +242,11 @@ class AngleModel:
             raise EmgError("This AngleModel is not trained yet. Call model.fit(recs) first.")
         return self._fit
 
-    def _trained_at(self, fs: float) -> bool:
-        differences = [abs(fs / rate - 1) for rate in self._require_fit().rates]
-        return min(differences) <= SAME_FS_TOLERANCE
-
     def _new_stream(self, fs: float, unit: str | None, envelope: bool | None) -> Stream:
         fit = self._require_fit()
-        # Format 1 has no guide, so it can only take every signal for the kind that it knows.
-        envelope = fit.envelope if envelope is None or fit.format_1 else bool(envelope)
         stream = Stream(fit, fs, unit, envelope)
 
-        if not self._trained_at(fs):
-            warn(f"The model was trained at {fit.rates[0]:g} Hz, not {fs:g} Hz, so expect larger errors.")
+        warn_of_another_rate(fs, fit.rates)
         if unit_family(unit) != unit_family(fit.unit):
             warn(
                 f"The model was trained in {unit_family(fit.unit)}, not {unit_family(unit)}. "

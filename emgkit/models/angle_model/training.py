@@ -13,7 +13,6 @@ from ..._utils.units import common_scale
 from ..._utils.windows import window_ends
 from ...errors import EmgError
 from ...recording import Recording
-from .averages import STEP_MS
 from .committees import COVERAGE, Committee, train_committee
 from .descriptors import EFFORT, Describer, has_started
 from .effort import guide_smoother
@@ -39,15 +38,17 @@ def train(recs: list[Recording], envelope: bool, notch_hz: float | None, regress
 
     # 1. Describe each recording.
     trials = []
+    known_s = 0.0
     for rec in recs:
         describe = Describer(rec.fs, envelope, trained_fs=rates[0], notch_hz=notch_hz, floor=floor)
         trial = _as_trial(rec, describe)
         if trial.known.sum() >= _MIN_TRIAL_WINDOWS:
             trials.append(trial)
+            known_s += trial.known.sum() * describe.window / rec.fs  # a slow envelope has longer windows
 
     # 2. Standardise the angle.
     angles = _known_angles(trials)
-    _check_enough_movement(angles)
+    _check_enough_movement(angles, known_s)
     mean_deg = angles.mean()
     sd_deg = angles.std()
     lowest_deg, highest_deg = np.percentile(angles, _LIMIT_PERCENTILES)
@@ -98,8 +99,8 @@ def _known_angles(trials: list[Trial]) -> Array:
     return np.concatenate([trial.angle[trial.known] for trial in trials])
 
 
-def _check_enough_movement(angles: Array) -> None:
-    duration_s = angles.size * STEP_MS / 1000
+def _check_enough_movement(angles: Array, known_s: float) -> None:
+    duration_s = round(known_s, 1)  # so that 5 s pass, though their last window may be incomplete
     if duration_s < _MIN_TRAINING_S or is_flat(angles):
         raise EmgError(
             f"AngleModel.fit needs at least {_MIN_TRAINING_S} s of signal that is not flat, with an angle "
