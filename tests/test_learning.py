@@ -1,6 +1,8 @@
 import copy
 import json
 import pickle
+import sys
+import warnings
 
 import cloudpickle
 import joblib
@@ -9,10 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
+from sklearn.neural_network import MLPRegressor
+from sklearn.pipeline import make_pipeline
 from sklearn.tree import DecisionTreeRegressor
 
 import emgkit as ek
 from emgkit.features import FEATURES
+from emgkit.models.angle_model import committees
 
 
 @pytest.fixture(scope="module")
@@ -178,7 +183,7 @@ def test_a_strange_signal_gets_a_warning_and_is_still_followed(trials, model):
     own = trials[2]
     stranger = after_rest(subject=5, noise_uv=8, spectral_shift=-0.5)
     assert np.median(model.predict(own).familiarity) > 0.9
-    with pytest.warns(ek.EmgWarning, match="unlike the recordings.*cannot be trusted"):
+    with pytest.warns(ek.EmgWarning, match="unlike the recordings.*load.*cannot be trusted"):
         est = model.predict(stranger)
     assert est.pcc > ek.estimate_angle(stranger).pcc - 0.1
     stream = model.stream()
@@ -197,6 +202,120 @@ def test_a_slower_device_or_an_envelope_gets_the_guide_and_a_warning(trials, mod
     for other in (slow, smooth):
         with pytest.warns(ek.EmgWarning, match="familiarity 0.00"):
             assert model.predict(other).pcc > ek.estimate_angle(other).pcc - 0.15
+
+
+def as_envelope(rec, step):
+    """Every `step`th sample of its envelope, with nothing to say that it is one."""
+    smooth = ek.envelope(rec.emg, rec.fs)
+    return rec.replace(emg=smooth[::step], angle=rec.angle[::step], fs=rec.fs / step, envelope=None)
+
+
+@pytest.mark.parametrize("step", [2, 10, 20])
+@pytest.mark.filterwarnings("ignore:The model was trained at", "ignore:This signal is unlike")
+def test_at_another_rate_an_unlabelled_envelope_is_recognised_causally(trials, model, step):
+    rec = as_envelope(trials[2], step)
+    est = model.predict(rec)
+    labelled = model.predict(rec.replace(envelope=True))
+    np.testing.assert_allclose(est.angle[est.time > 4], labelled.angle[est.time > 4], atol=1e-8)
+
+    stream = model.stream(fs=rec.fs)
+    chunks = [[], *np.array_split(rec.emg, 37)]
+    np.testing.assert_allclose(pd.concat(map(stream.push, chunks)).angle, est.angle, atol=1e-8)
+
+    swinging = np.random.default_rng(0).normal(0, 1000, rec.emg.size)
+    then_raw = model.predict(rec.replace(emg=np.where(rec.time < 5, rec.emg, swinging)))
+    np.testing.assert_allclose(then_raw.angle[est.time < 5], est.angle[est.time < 5], atol=1e-8)
+
+
+def test_an_envelope_at_the_trained_rate_is_named_as_the_cause(trials, model):
+    with pytest.warns(ek.EmgWarning, match=r"looks like an envelope.*envelope=True"):
+        model.predict(as_envelope(trials[2], 1))
+
+
+@pytest.mark.parametrize("options", [{"unit": 3}, {"envelope": "no"}])
+def test_a_streams_options_are_checked(model, options):
+    with pytest.raises(ek.EmgError, match="must be"):
+        model.stream(**options)
+
+
+@pytest.mark.parametrize("step", [100, 80, 40, 32])
+def test_training_needs_5_s_at_any_rate(trials, step):
+    rec = as_envelope(trials[0], step).replace(envelope=True)
+    assert ek.AngleModel(Ridge()).fit(rec.crop(0, 5.05)).predict(rec).pcc > 0.3
+    with pytest.raises(ek.EmgError, match="got 4 s"):
+        ek.AngleModel(Ridge()).fit(rec.crop(0, 4.01))
+
+
+def test_the_network_warns_of_another_rate_or_kind(trials):
+    net = ek.TimeDelayNet(feature="RMS", epochs=2).fit(trials[0])
+    net.predict(trials[1].replace(fs=1010))  # a slow clock gets no warning, which would be an error
+    with pytest.warns(ek.EmgWarning, match="trained at 1000 Hz, not 4000 Hz"):
+        net.predict(trials[1].replace(fs=4000))
+    with pytest.warns(ek.EmgWarning, match="trained on raw EMG, and this is an envelope"):
+        net.predict(as_envelope(trials[1], 1).replace(envelope=True))
+
+
+def test_a_failed_fit_leaves_the_network_as_it_was(trials):
+    net = ek.TimeDelayNet(feature="RMS", epochs=2).fit(trials[0])
+    before = net.predict(trials[1]).angle
+    with pytest.raises(ek.EmgError, match="at least 20 windows"):
+        net.fit(trials[0].crop(0, 0.9).replace(unit="counts", fs=1100))
+    np.testing.assert_equal(net.predict(trials[1]).angle, before)
+
+
+def test_no_model_changes_the_warning_filters(trials, monkeypatch):
+    """They belong to the whole process, and a live calibration trains on a thread."""
+    callers = []
+    enter = warnings.catch_warnings.__enter__
+
+    def note_the_caller(self):
+        callers.append(sys._getframe(1).f_globals["__name__"])
+        return enter(self)
+
+    with warnings.catch_warnings(action="error"):
+        monkeypatch.setattr(warnings.catch_warnings, "__enter__", note_the_caller)
+        ek.AngleModel().fit(trials[0].crop(0, 6))
+        ek.cross_validate({"net": ek.TimeDelayNet(epochs=2)}, trials[:2], progress=False)
+    assert not [name for name in callers if name.startswith("emgkit.models")]
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_the_networks_are_those_that_scikit_learns_fit_gives():
+    inputs = np.random.default_rng(0).normal(size=(1200, 3)).astype(np.float32)
+    angle = inputs.sum(axis=1)
+
+    ours = ek.TimeDelayNet(epochs=3, seed=4)._trained_network(inputs, angle)
+    theirs = MLPRegressor(**ours.get_params() | {"shuffle": True, "max_iter": 3}).fit(inputs, angle)
+    np.testing.assert_allclose(ours.coefs_[0], theirs.coefs_[0], atol=1e-6)
+
+    ours = committees._train_network(inputs, angle, np.arange(1200), seed=4)
+    theirs = MLPRegressor(hidden_layer_sizes=(64, 32), alpha=0.2, batch_size=256, random_state=4)
+    theirs.set_params(max_iter=1, shuffle=False, warm_start=True)
+    for rate, part in zip((0.008, 0.004, 0.002, 0.0004), np.split(np.arange(1200), 4), strict=True):
+        theirs.set_params(learning_rate_init=rate).fit(inputs[part], angle[part])
+    np.testing.assert_allclose(ours.weights[0], theirs.coefs_[0], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "words"),
+    [
+        (Ridge(), r"AngleModel\(Ridge\(\)\)"),
+        (make_pipeline(Ridge()), "AngleModel"),
+        (ek.TimeDelayNet, r"brackets, as in TimeDelayNet\(\)"),
+        ({"feture": "ZC"}, "Unknown setting"),
+        (np.ones(3), "must be a dict"),
+    ],
+)
+def test_cross_validation_explains_what_it_cannot_train(trials, estimator, words):
+    with pytest.raises(ek.EmgError, match=words):
+        ek.cross_validate({"it": estimator}, trials)
+
+
+def test_the_folds_warnings_are_given_once(trials):
+    recs = [trials[0], trials[1], trials[2].replace(fs=2000)]
+    with pytest.warns(ek.EmgWarning, match="not 2000 Hz") as caught:
+        ek.cross_validate({seed: ek.TimeDelayNet(epochs=2, seed=seed) for seed in (1, 2)}, recs)
+    assert len(caught) == 1
 
 
 def test_frequent_tiny_gaps_are_bridged_causally(trials, model):
@@ -349,6 +468,64 @@ def test_the_held_out_score_is_that_of_settings_chosen_elsewhere(trials, metric)
     assert found.held_out == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("numbered", [True, False])
+def test_holding_out_trials_chooses_one_setting_for_everyone(numbered):
+    """The two move at different speeds, so settings of their own would serve them better."""
+    recs = [
+        ek.simulate(period_s=period_s, cycles=3, subject=subject, seed=trial).replace(
+            trial=trial if numbered else None
+        )
+        for subject, period_s in ((1, 2), (2, 8))
+        for trial in (1, 2)
+    ]
+    scores = []
+    for positions in ([0, 2], [1, 3]) if numbered else ([0], [1], [2], [3]):
+        train = [rec for position, rec in enumerate(recs) if position not in positions]
+        best = ek.tune(train, by="subject", progress=False, **GRID).best
+        scores.append(by_loop([recs[position] for position in positions], best))
+
+    assert ek.tune(recs, by="trial", progress=False, **GRID).held_out == pytest.approx(np.mean(scores))
+
+
+def test_holding_out_later_cycles_chooses_one_setting_on_everyones_earlier_ones(trials):
+    recs = trials[2:4]
+    cuts_s = [
+        ek.find_cycles(rec.angle).start[3] / rec.fs for rec in recs
+    ]  # the nearest to 70%, of four cycles
+    earlier = [rec.crop(0, cut_s) for rec, cut_s in zip(recs, cuts_s, strict=True)]
+    best = ek.tune(earlier, progress=False, **GRID).best
+
+    errors = []
+    for rec, cut_s in zip(recs, cuts_s, strict=True):
+        table = ek.estimate_angle(rec, **best).to_frame()
+        later = table[table.time >= cut_s + best["window_ms"] / 1000]
+        errors.append(np.sqrt(np.mean((later.angle - later.measured) ** 2)))
+    assert ek.tune(recs, by="time", progress=False, **GRID).held_out == pytest.approx(np.mean(errors))
+
+
+def test_no_fold_chooses_a_candidate_that_fails_on_the_held_out_recording(trials):
+    recs = [trials[0], trials[1].crop(0, 1)]  # too short for three windows of 400 ms
+    found = ek.tune(recs, features="MAV", windows_ms=[400, 10], cutoffs_hz=[0.5], progress=False)
+    assert found.folds.window_ms.tolist() == [10, 10]
+
+
+def test_a_missing_held_out_score_is_explained(rec):
+    with pytest.warns(ek.EmgWarning, match="no held-out score"):
+        ek.tune(rec.replace(angle=np.where(rec.time < 4, rec.angle, np.nan)), **GRID)
+
+
+@pytest.mark.parametrize("option", [{"window_ms": 800}, {"windows_ms": [800]}])
+def test_the_dashboard_honours_a_long_window(rec, option):
+    ui = ek.dashboards.tuning(rec, features="MAV", **option)
+    assert set(ui.result.table.window_ms) == {800}
+    assert ui.explorer.estimate.settings["window_ms"] == 800
+
+
+def test_best_by_needs_a_setting(rec):
+    with pytest.raises(ek.EmgError, match="best_by needs"):
+        ek.tune(rec, **GRID).best_by()
+
+
 def test_a_single_recordings_later_cycles_have_no_say(rec):
     late = rec.time > 15.5
     altered = rec.replace(
@@ -371,6 +548,7 @@ def test_tuning_to_shuffled_angles_scores_at_chance(trials):
         ({"cutoffs_hz": [50]}, "No candidate"),
         ({"feature": "ZC"}, "Use features"),
         ({"by": "subject"}, "second subject"),
+        ({"overlap": -1}, "overlap must be a number at least 0"),
         ({"rang": 1}, "Unknown setting"),
     ],
 )

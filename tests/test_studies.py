@@ -133,6 +133,35 @@ def test_varying_a_choice_equals_a_loop(periods):
         ek.vary(ek.studies.compare_features, periods, choices, cutoff_hz=1)
 
 
+def test_only_a_compensated_estimate_says_that_it_is(periods):
+    envelope = periods[0].replace(emg=np.abs(periods[0].emg), envelope=True)  # it has no frequency to go by
+    study = ek.studies.compare_features([periods[0], envelope], features="MAV", compensate=True, **QUIET)
+    assert [est.method for est in study.estimates.values()] == ["smoothed MAV, compensated", "smoothed MAV"]
+
+
+def test_skipped_recordings_of_one_name_are_all_listed(rec):
+    half_cycle = rec.crop(0, 2.5).replace(name="short")
+    study = ek.studies.compare_features([rec, half_cycle, half_cycle], features="MAV", **QUIET)
+    assert list(study.skipped) == ["short", "short (recording 2)"]
+
+
+@pytest.mark.parametrize(
+    ("study", "option", "value"),
+    [
+        ("time_delay", "schemes", None),
+        ("classify_loads", "classifiers", None),
+        ("classify_loads", "conditions", 3),
+        ("classify_loads", "features", None),
+        ("compare_features", "features", None),
+        ("compare_features", "thresholds", 0.3),
+        ("compare_features", "compensate", "no"),
+    ],
+)
+def test_an_option_of_the_wrong_type_is_named(trials, study, option, value):
+    with pytest.raises(ek.EmgError, match=f"{option} must be"):
+        getattr(ek.studies, study)(trials, **{option: value})
+
+
 def test_the_compensation_raises_the_slope_without_seeing_the_angle(periods, comparison):
     compensated = ek.studies.compare_features(periods, compensate=True, **QUIET)
     assert (compensated.summary("slope") > comparison.summary("slope")).all(axis=None)

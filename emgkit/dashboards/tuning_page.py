@@ -26,6 +26,12 @@ _AXIS_LABELS = {
     "threshold": "Threshold (× RMS)",
     "cutoff_hz": "Cutoff (Hz)",
 }
+_AXIS_OPTIONS = {  # the option of `tune` that lists each axis's values
+    "feature": "features",
+    "window_ms": "windows_ms",
+    "threshold": "thresholds",
+    "cutoff_hz": "cutoffs_hz",
+}
 _DELAY_TICKS_MS = [20, 50, 100, 200, 500, 1000, 2000, 5000]
 
 
@@ -186,7 +192,7 @@ def tuning(recs: Recording | Iterable[Recording], **options: Any) -> TuningDashb
     recs : Recording or sequence of Recording
         One recording or several, each with a measured angle.
     **options
-        Those of `tune`.
+        Those of `tune`. As in the other dashboards, one such as ``window_ms=800`` gives a setting one value.
 
     Returns
     -------
@@ -204,4 +210,7 @@ def tuning(recs: Recording | Iterable[Recording], **options: Any) -> TuningDashb
     >>> ek.dashboards.tuning(rec, features=["VAR", "ZC"]).explorer.feature
     'ZC'
     """
+    for axis, plural in _AXIS_OPTIONS.items():
+        if options.get(axis) is not None and plural not in options:
+            options[plural] = [options.pop(axis)]
     return TuningDashboard(as_recordings(recs), options)

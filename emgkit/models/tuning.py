@@ -11,18 +11,19 @@ import pandas as pd
 
 from .._utils.arrays import Array
 from .._utils.parallel import Progress, run_jobs
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.checks import warn_of_assumptions
 from ..analysis.cycles import cycle_bounds
-from ..analysis.scores import score
+from ..analysis.scores import score_pair
 from ..analysis.signal_kind import is_envelope
-from ..errors import EmgError, check_choice
+from ..errors import EmgError, check_choice, warn
 from ..features import default_features
 from ..filters import smoothing_lag_s
 from ..recording import Recording, as_recordings, origin_of, require_field
 from ..settings import Settings
 from .cache import CachedRecording
 from .grid import TUNING_METRICS, Grid, make_grid, score_grid
-from .validation import TRAINING_SHARE, Fold, folds
+from .validation import TRAINING_SHARE, Fold, check_second_trials, folds, trial_folds
 
 AXES = ("feature", "window_ms", "threshold", "cutoff_hz")  # the settings that are searched
 _HELD_OUT = {"subject": "other subjects", "trial": "other trials", "time": "later cycles"}  # for each `by`
@@ -39,7 +40,7 @@ class Tuning:
     optimistic : float
         Their score on that same data.
     held_out : float
-        The score when settings are chosen without the data that they are scored on. Quote this one.
+        The score of the same search, when it is run without the data that it is scored on. Quote this one.
     metric : str
         What those scores are: "rmse" or "pcc".
     by : str
@@ -73,7 +74,7 @@ class Tuning:
         Returns
         -------
         DataFrame
-            Those rows, best first, with the settings as their index.
+            Those rows, best first, with the settings as their index. Their scores are optimistic.
 
         Examples
         --------
@@ -82,6 +83,8 @@ class Tuning:
         >>> found.best_by("feature").index.tolist()
         ['ZC', 'VAR']
         """
+        if not settings:
+            raise EmgError(f"best_by needs one or more of {', '.join(AXES)}, as in best_by('feature').")
         keys = []
         for name in settings:
             check_choice("setting", name, AXES)
@@ -161,12 +164,13 @@ def tune(
     cutoffs_hz : iterable of float
         The smoother's cutoffs to try.
     overlap : float
-        The share of a window that the next one repeats.
+        The share of a window that the next one repeats, from 0 to below 1.
     metric : {"rmse", "pcc"}
         The score to judge by, as the mean over recordings.
     by : {"subject", "trial", "time"}, optional
         What is held out; "time" means each recording's later cycles. By default, the first of these that the
-        recordings allow.
+        recordings allow. Each fold chooses one setting for all its subjects, as ``best`` does. To give each
+        person settings of their own, tune each person's recordings by themselves.
     progress : bool or callable
         Whether to show a bar, or a function of (done, total) to call instead.
     **fixed
@@ -196,9 +200,10 @@ def tune(
         by = _default_by(recs)
     check_choice("by", by, _HELD_OUT)
     check_choice("metric", metric, TUNING_METRICS)
-    recording_folds = [] if by == "time" else folds(recs, by)
+    recording_folds = _recording_folds(recs, by)
     _check_not_searched(fixed)
     warn_of_assumptions(recs)
+    warn_unless_degrees(recs)
     if features is None:
         features = default_features(any(map(is_envelope, recs)))
     grid = make_grid(features, windows_ms, thresholds, cutoffs_hz, overlap, fixed)
@@ -215,8 +220,13 @@ def tune(
     all_scores = np.array(run_jobs(score_grid, jobs, progress=progress, label="Tuning"))
     whole_scores, earlier_scores = np.split(all_scores, [len(recs)])  # by (recording, candidate, metric)
 
-    # 2. Choose the best. Its score is optimistic, since it was chosen for doing well on these very data.
+    # A candidate that fails on any recording cannot become the best, so no fold may choose it either.
     column = TUNING_METRICS.index(metric)
+    fails = np.isnan(whole_scores[:, :, column]).any(axis=0)
+    whole_scores[:, fails] = np.nan
+    earlier_scores[:, fails] = np.nan
+
+    # 2. Choose the best. Its score is optimistic, since it was chosen for doing well on these very data.
     scores = whole_scores[:, :, column]
     best = _best_candidate(scores, metric)
     optimistic = float(scores[:, best].mean())
@@ -227,6 +237,11 @@ def tune(
     else:
         results = [_hold_out_recordings(grid, scores, metric, fold) for fold in recording_folds]
     held_out = float(np.concatenate([result.held_out for result in results]).mean())
+    if np.isnan(held_out):
+        warn(
+            "There is no held-out score, since the end of a recording has too little signal, or no angle that "
+            "changes. Crop each recording to its movement, with rec.crop."
+        )
 
     table = _candidate_table(grid, whole_scores, metric)
     options = grid.candidate(best).options
@@ -250,6 +265,16 @@ def _default_by(recs: list[Recording]) -> str:
     if len(recs) > len(subjects):
         return "trial"
     return "time"
+
+
+def _recording_folds(recs: list[Recording], by: str) -> list[Fold]:
+    """The folds that hold out whole recordings. Each trains on all the rest, since `best` is chosen on all."""
+    if by == "subject":
+        return folds(recs, by)
+    if by == "trial":
+        check_second_trials(recs)
+        return trial_folds(recs, range(len(recs)))
+    return []
 
 
 def _check_not_searched(fixed: Mapping[str, Any]) -> None:
@@ -299,7 +324,7 @@ def _hold_out_later_cycles(
         est, _ = CachedRecording(rec, settings).estimate(settings)
         later = est.time >= cut_s + settings.window_ms / 1000  # the windows that lie wholly after the cut
         measured = np.asarray(est.measured)
-        later_scores.append(score(measured[later], est.angle[later])[metric])
+        later_scores.append(score_pair(measured[later], est.angle[later])[metric])
     return _FoldResult(settings, earlier_scores[:, best], np.array(later_scores))
 
 

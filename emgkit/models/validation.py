@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-import warnings
+import inspect
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +14,12 @@ import pandas as pd
 from .._utils.lists import positions_by_key, without_repeats
 from .._utils.parallel import Progress, run_jobs
 from .._utils.windows import samples_in, window_ends
+from ..analysis.angle_unit import NOT_DEGREES, warn_unless_degrees
 from ..angle import estimate_angle
-from ..errors import UNFAMILIAR, EmgError, EmgWarning, check_choice
+from ..errors import UNFAMILIAR, EmgError, check_choice, collect_warnings, warn
 from ..estimate import Estimate
 from ..recording import Recording, as_recordings, origin_of, require_field
+from ..settings import as_settings
 
 Fold = tuple[list[int], list[int]]  # the positions of the training and of the test recordings
 Split = tuple[list[Recording], list[Recording]]  # those recordings themselves
@@ -97,10 +99,8 @@ def cross_validate(
     check_choice("by", by, ("trial", "subject", "time"))
     origin_of(recs)  # refuses a mix of real and simulated recordings
     require_field(recs, "angle", "Cross-validation")
-    if not (isinstance(models, Mapping) and models and all(map(_is_estimator, models.values()))):
-        raise EmgError(
-            "models must be a dict such as {'net': ek.TimeDelayNet(), 'ZC': {'feature': 'ZC'}, 'flat': 'mean'}."
-        )
+    _check_models(models)
+    warn_unless_degrees(recs)
 
     splits = _splits(recs, by)
     labels = []
@@ -109,14 +109,35 @@ def cross_validate(
         for fold, (train, test) in enumerate(splits):
             labels.append({"model": name, "fold": fold})
             jobs.append((model, train, test))
-    results = run_jobs(fit_and_predict, jobs, progress=progress, label="Folds")
+    results = run_jobs(_run_fold, jobs, progress=progress, label="Folds")
 
     rows = []
     estimates = []
-    for label, fold_estimates in zip(labels, results, strict=True):
+    warnings = []
+    for label, (fold_estimates, fold_warnings) in zip(labels, results, strict=True):
         rows += [label | row for row in score_table_rows(fold_estimates)]
         estimates += fold_estimates
+        warnings += fold_warnings
+    give_warnings_of_folds(warnings)
     return Validation(pd.DataFrame(rows), estimates)
+
+
+def _run_fold(model: Any, train: list[Recording], test: list[Recording]) -> tuple[list[Estimate], list[str]]:
+    """The estimates and the warnings. A warning that was given in another process would not reach the user."""
+    with collect_warnings() as warnings:
+        estimates = fit_and_predict(model, train, test)
+    return estimates, warnings
+
+
+def give_warnings_of_folds(warnings: Iterable[str]) -> None:
+    """Give each warning once, however many folds had it. Two kinds are left out.
+
+    A held-out person is meant to be a stranger, and the score says what that costs. And the caller has warned of
+    the angle's unit already, for all the recordings together.
+    """
+    for warning in without_repeats(warnings):
+        if not warning.startswith((UNFAMILIAR, NOT_DEGREES)):
+            warn(warning)
 
 
 def fit_and_predict(model: Any, train: Sequence[Recording], test: Sequence[Recording]) -> list[Estimate]:
@@ -129,10 +150,7 @@ def fit_and_predict(model: Any, train: Sequence[Recording], test: Sequence[Recor
         return [estimate_angle(rec, **options) for rec in test]
 
     fitted = copy.deepcopy(model).fit(list(train))
-    with warnings.catch_warnings():
-        # A held-out person is meant to be a stranger, and the score says what that costs.
-        warnings.filterwarnings("ignore", UNFAMILIAR, EmgWarning)
-        return [fitted.predict(rec) for rec in test]
+    return [fitted.predict(rec) for rec in test]
 
 
 def score_table_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
@@ -141,7 +159,8 @@ def score_table_rows(estimates: Iterable[Estimate]) -> list[dict[str, Any]]:
     for est in estimates:
         rec = est.recording
         labels = {"data": rec.origin, "recording": rec.name, "subject": rec.subject, "load_kg": rec.load_kg}
-        rows.append(labels | est.scores)
+        with collect_warnings():  # the only one is of the angle's unit, which the caller has given already
+            rows.append(labels | est.scores)
     return rows
 
 
@@ -154,13 +173,19 @@ def folds(recs: Sequence[Recording], by: str) -> list[Fold]:
             raise EmgError("Holding out a subject needs a second subject; these recordings have one.")
         return _leave_one_out(range(len(recs)), subjects)
 
+    check_second_trials(recs)
     found = []
-    for subject, positions in positions_by_key(subjects).items():
+    for positions in positions_by_key(subjects).values():
+        found += trial_folds(recs, positions)
+    return found
+
+
+def check_second_trials(recs: Sequence[Recording]) -> None:
+    """A subject's only trial cannot be held out: that would hold out the subject."""
+    for subject, positions in positions_by_key(rec.subject for rec in recs).items():
         if len(positions) < 2:
             who = "there is" if subject is None else f"subject {subject!r} has"
             raise EmgError(f"Holding out a trial needs a second trial, and {who} only one. Use by='time'.")
-        found += trial_folds(recs, positions)
-    return found
 
 
 def trial_folds(recs: Sequence[Recording], positions: Sequence[int]) -> list[Fold]:
@@ -213,8 +238,39 @@ def _splits(recs: list[Recording], by: str) -> list[Split]:
     return splits
 
 
+def _check_models(models: Any) -> None:
+    if not (isinstance(models, Mapping) and models and all(map(_is_estimator, models.values()))):
+        raise EmgError(
+            "models must be a dict such as {'net': ek.TimeDelayNet(), 'ZC': {'feature': 'ZC'}, 'flat': 'mean'}."
+        )
+
+    for name, model in models.items():
+        if isinstance(model, Mapping):
+            as_settings(model)  # it raises for an unknown option
+        if isinstance(model, type):
+            raise EmgError(f"The model {name!r} is a class. Add its brackets, as in {model.__name__}().")
+        if hasattr(model, "fit") and _learns_from_arrays(model):
+            raise EmgError(
+                f"The model {name!r} learns from arrays, and not from recordings. "
+                f"Wrap it, as in ek.AngleModel({type(model).__name__}())."
+            )
+
+
 def _is_estimator(model: Any) -> bool:
-    return isinstance(model, Mapping) or hasattr(model, "fit") or model == "mean"
+    if isinstance(model, str):
+        return model == "mean"
+    return isinstance(model, Mapping) or hasattr(model, "fit")
+
+
+def _learns_from_arrays(model: Any) -> bool:
+    """Whether it is one of scikit-learn's own, or like them needs more than one argument to be fitted."""
+    if type(model).__module__.startswith("sklearn."):
+        return True
+    try:
+        inspect.signature(model.fit).bind("recs")
+    except TypeError:
+        return True
+    return False
 
 
 def _mean_angle(train: Sequence[Recording], rec: Recording) -> Estimate:

@@ -13,20 +13,23 @@ import pandas as pd
 from scipy import stats
 
 from .._utils.arrays import Array
-from .._utils.lists import as_names, positions_by_key, without_repeats
+from .._utils.lists import positions_by_key, without_repeats
 from .._utils.parallel import Progress, run_jobs
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.signal_kind import is_envelope
-from ..errors import EmgError, check_choice
+from ..errors import EmgError, check_choice, collect_warnings
 from ..estimate import Estimate
 from ..models.network import TimeDelayNet
 from ..models.validation import (
     TRAINING_SHARE,
     Split,
     fit_and_predict,
+    give_warnings_of_folds,
     score_table_rows,
     split_in_time,
 )
 from ..recording import Recording, as_recordings, origin_of, require_field
+from .checks import check_names
 from .result import Result
 
 # The models, as the table names them: the paper's, and our two baselines.
@@ -84,25 +87,27 @@ def time_delay(
     net = TimeDelayNet(**network)
     require_field(recs, "angle", "time_delay")
     origin_of(recs)  # refuses a mix of real and simulated
+    warn_unless_degrees(recs)
 
     # 1. For each scheme and each kind of motion, split the recordings into training and test data.
     delay_line_s = (net._delays + 1) * net._settings.window_ms / 1000
-    runs, skipped = _plan_runs(recs, as_names(schemes), gap_s=delay_line_s)
+    runs, skipped = _plan_runs(recs, check_names("schemes", schemes), gap_s=delay_line_s)
 
     # 2. Train a network on each split, and estimate the angle of its test data.
     jobs = [(net, run) for run in runs]
-    outcomes = run_jobs(_train_and_test, jobs, progress=progress, label="Folds")
+    outcomes = run_jobs(_run_fold, jobs, progress=progress, label="Folds")
+    give_warnings_of_folds(chain.from_iterable(outcome.warnings for outcome in outcomes))
 
     # 3. Score each estimate.
     rows = []
     estimates = []
     curves = []
-    for run, (estimates_by_model, curve) in zip(runs, outcomes, strict=True):
-        for model, model_estimates in estimates_by_model.items():
+    for run, outcome in zip(runs, outcomes, strict=True):
+        for model, model_estimates in outcome.estimates_by_model.items():
             labels = {"scheme": run.scheme, "motion": run.motion, "model": model}
             rows += [labels | scores for scores in score_table_rows(model_estimates)]
             estimates += model_estimates
-            curves += [curve] * len(model_estimates)
+            curves += [outcome.training_curve] * len(model_estimates)
     return NetworkStudy(pd.DataFrame(rows), estimates, curves, skipped=skipped)
 
 
@@ -114,6 +119,15 @@ class _Run:
     motion: str
     train: list[Recording]
     test: list[Recording]
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    """What a run gives. Its warnings are among that, since from another process they would not reach the user."""
+
+    estimates_by_model: dict[str, list[Estimate]]
+    training_curve: Array
+    warnings: list[str]
 
 
 def _plan_runs(recs: list[Recording], schemes: list[str], gap_s: float) -> tuple[list[_Run], dict[str, str]]:
@@ -174,21 +188,25 @@ def _hold_out_subjects(by_subject: list[list[Recording]]) -> list[Split]:
     return splits
 
 
-def _train_and_test(net: TimeDelayNet, run: _Run) -> tuple[dict[str, list[Estimate]], Array]:
-    """Each model's estimates of the test recordings, and the network's training curve."""
+def _run_fold(net: TimeDelayNet, run: _Run) -> _Outcome:
     net = copy.deepcopy(net)
+    with collect_warnings() as warnings:
+        estimates_by_model = _train_and_test(net, run)
+    return _Outcome(estimates_by_model, net.training_curve, warnings)
+
+
+def _train_and_test(net: TimeDelayNet, run: _Run) -> dict[str, list[Estimate]]:
+    """Train the network, and give each model's estimates of the test recordings."""
     if run.scheme == "shuffled":
-        estimates = _train_and_test_shuffled(net, run.train)
-        return {NETWORK: estimates}, net.training_curve
+        return {NETWORK: _train_and_test_shuffled(net, run.train)}
 
     net.fit(run.train)
     direct_feature = "MAV" if any(is_envelope(rec) for rec in run.train) else "SSC"
-    estimates_by_model = {
+    return {
         NETWORK: [net.predict(rec) for rec in run.test],
         TRAINING_FREE: fit_and_predict({"feature": direct_feature}, run.train, run.test),
         MEAN: fit_and_predict("mean", run.train, run.test),
     }
-    return estimates_by_model, net.training_curve
 
 
 def _train_and_test_shuffled(net: TimeDelayNet, recs: list[Recording]) -> list[Estimate]:

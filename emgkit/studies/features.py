@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._utils.arrays import Array, Indices
 from .._utils.parallel import Progress, run_jobs
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.checks import warn_of_assumptions
 from ..analysis.cycles import phase_slices
 from ..analysis.scores import score_rows
@@ -18,10 +19,10 @@ from ..errors import EmgError, check_choice
 from ..estimate import Estimate
 from ..features import STUDY_1_FEATURES, look_up, look_up_all
 from ..models.cache import CachedRecording, Choice
-from ..recording import Recording, as_recordings, origin_of, require_field
+from ..recording import Recording, as_recordings, check_flag, origin_of, require_field
 from ..settings import Settings, as_settings, check_threshold
 from .anova import one_way, repeated_measures
-from .checks import warn_of_unsuited_features
+from .checks import check_names, warn_of_unsuited_features
 from .compensation import compensated
 from .result import Result
 
@@ -52,7 +53,8 @@ def compare_features(
     compensate : bool
         Whether to counter the slope's fall with speed. The smoother's lag and lost gain are measured on the
         EMG and undone; the measured angle is not used. It is offline, and assumes steady cycles. A recording
-        whose EMG gives no guide to the lag is left as it is, and the result's ``skipped`` says so.
+        whose EMG gives no guide to the lag is left as it is, and the result's ``skipped`` says so. The
+        ``method`` of every other estimate ends in "compensated".
     progress : bool or callable
         Whether to show a bar, or a function of (done, total) to call instead.
     **settings
@@ -81,8 +83,10 @@ def compare_features(
         raise EmgError(
             "compare_features takes features=[...] and thresholds={'MYOP': 0.3, ...}, in the plural."
         )
-    choices = _features_with_thresholds(features, thresholds or {})
+    choices = _features_with_thresholds(check_names("features", features), thresholds or {})
+    compensate = check_flag("compensate", compensate)
     warn_of_assumptions(recs)
+    warn_unless_degrees(recs)
     checked_settings = as_settings(settings)
 
     # The paper's steps are in the next function. They take one recording at a time, so they can run in parallel.
@@ -108,12 +112,14 @@ def _estimate_and_score(
 
     # 4. If asked to, compensate the slope. The paper leaves that to future work.
     compensation_skipped = False
+    last_step = ""
     if compensate:
         compensated_angles = compensated(cached, settings, angles)
         if compensated_angles is None:
             compensation_skipped = True
         else:
             angles = compensated_angles
+            last_step = ", compensated"
 
     # 5. Score each cycle, and regress the estimate on the measured angle in each half cycle.
     table = _score_cycles(rec, ends, angles, [feature.name for feature, _ in choices])
@@ -121,7 +127,7 @@ def _estimate_and_score(
     estimates = []
     for (feature, threshold), angle in zip(choices, angles, strict=True):
         options = replace(settings, feature=feature.name, threshold=threshold).options
-        estimates.append(Estimate(rec, ends, angle, f"smoothed {feature.name}", options))
+        estimates.append(Estimate(rec, ends, angle, f"smoothed {feature.name}{last_step}", options))
     return _Outcome(table, estimates, compensation_skipped)
 
 
@@ -134,9 +140,9 @@ class _Outcome:
     compensation_skipped: bool
 
 
-def _features_with_thresholds(
-    names: str | Iterable[str], thresholds: Mapping[str, float | str]
-) -> list[Choice]:
+def _features_with_thresholds(names: list[str], thresholds: Mapping[str, float | str]) -> list[Choice]:
+    if not isinstance(thresholds, Mapping):
+        raise EmgError(f"thresholds must be a dict by feature, such as {{'MYOP': 0.3}}; got {thresholds!r}.")
     given = {look_up(name): check_threshold(threshold) for name, threshold in thresholds.items()}
     return [(feature, given.get(feature)) for feature in look_up_all(names)]
 
@@ -193,7 +199,10 @@ def _join_outcomes(recs: list[Recording], outcomes: list[_Outcome]) -> FeatureCo
         for est in outcome.estimates:
             estimates[position, est.settings["feature"]] = est
         if outcome.table.empty:
-            skipped[recs[position].name or f"recording {position}"] = _NO_CYCLE
+            name = recs[position].name or f"recording {position}"
+            if name in skipped:  # recordings may share a name
+                name = f"{name} (recording {position})"
+            skipped[name] = _NO_CYCLE
 
     uncompensated_count = sum(outcome.compensation_skipped for outcome in outcomes)
     if uncompensated_count:
@@ -274,6 +283,7 @@ class FeatureComparison(Result):
         """
         score_columns = list(self.table.loc[:, "pcc":].columns)
         check_choice("column", column, score_columns)
+        repeated = check_flag("repeated", repeated)
         if self.table["period_s"].nunique() < 2:
             raise EmgError("An ANOVA across periods needs a second period; these recordings have one.")
 

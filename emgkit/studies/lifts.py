@@ -11,15 +11,17 @@ from sklearn.metrics import silhouette_score
 
 from .._utils import units
 from .._utils.arrays import Array, without_gaps
-from .._utils.lists import as_names, without_repeats
+from .._utils.lists import without_repeats
 from .._utils.parallel import run_jobs
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.cycles import cycle_bounds
 from ..analysis.signal_kind import is_envelope
 from ..errors import EmgError, check_choice, warn
 from ..features import FEATURES, compute_features
 from ..filters import condition
-from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
+from ..recording import Recording, as_recordings, check_flag, in_common_unit, origin_of, require_field
 from . import classifiers
+from .checks import check_names
 from .result import Result
 
 # From the paper.
@@ -74,6 +76,7 @@ def separate_angles(
     units.require_comparable([rec.unit for rec in recs], "separate_angles")
     if any(is_envelope(rec) for rec in recs):
         warn("ZC means nothing on an envelope, and the paper's MAV measures only its swing. Use RMS.")
+    warn_unless_degrees(rec for rec in recs if rec.target_deg is None)
 
     rows = []
     for rec in recs:
@@ -239,7 +242,8 @@ class LiftStudy(Result):
         >>> float(study.classify()["accuracy"].mean())
         100.0
         """
-        names = without_repeats(as_names(features))
+        names = without_repeats(check_names("features", features))
+        standardise = check_flag("standardise", standardise)
         if not names:
             check_choice("feature", None, STUDY_4_FEATURES)  # raises the error that lists them
         for name in names:

@@ -14,17 +14,18 @@ from sklearn.pipeline import Pipeline
 
 from .._utils import units
 from .._utils.arrays import Array
-from .._utils.lists import as_names, positions_by_key
+from .._utils.lists import positions_by_key
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.activity import envelope
+from ..analysis.angle_unit import warn_unless_degrees
 from ..analysis.checks import warn_of_assumptions
 from ..errors import EmgError, check_choice, check_integer
 from ..features import FeatureInfo, look_up_all
 from ..models.cache import CachedRecording
 from ..models.validation import Fold, folds, trial_folds
-from ..recording import Recording, as_recordings, in_common_unit, origin_of, require_field
+from ..recording import Recording, as_recordings, check_flag, in_common_unit, origin_of, require_field
 from ..settings import Settings
-from .checks import warn_of_unsuited_features
+from .checks import check_names, warn_of_unsuited_features
 from .classifiers import CLASSIFIERS, accuracy, chance, confusion, fit, train_and_test
 from .result import Result
 
@@ -83,16 +84,17 @@ def classify_loads(
     ['unseen subject']
     """
     recs = as_recordings(recs)
-    chosen = look_up_all(features)
+    chosen = look_up_all(check_names("features", features))
     names = [feature.name for feature in chosen]
     k = check_integer("k", k)
     origin = origin_of(recs)
     has_targets = all(rec.target_deg is not None for rec in recs)
     if not has_targets:
         require_field(recs, "angle", "Without a target_deg for each, classify_loads")
+        warn_unless_degrees(recs)
     units.require_comparable([rec.unit for rec in recs], "classify_loads")
-    classifiers = as_names(classifiers)
-    conditions = as_names(conditions)
+    classifiers = check_names("classifiers", classifiers)
+    conditions = check_names("conditions", conditions)
 
     # 1. For each condition, choose the trials or the subjects that are held out in turn.
     runs, skipped = _plan_runs(recs, conditions, classifiers)
@@ -335,7 +337,7 @@ class LoadStudy(Result):
         ['per_trial', 'per_window', 'chance']
         """
         columns = ["per_trial", "per_window", "chance"]
-        if trial_means:
+        if check_flag("trial_means", trial_means):
             columns.append("trial_means")
         means = self.table.groupby(["condition", "classifier"], sort=False)[columns].mean()
         return self._labelled(means, "accuracy, %")
