@@ -34,7 +34,7 @@ document.addEventListener("emgkit-paint", (event) => {
 
 def start_dashboard(lab, port):
     lab.context.add_init_script(LOG_PAINTS)
-    lab.run_code("ek.dashboards.live(ek.simulate())")
+    lab.run_code(driver.code_to_list_port(port), "ek.dashboards.live(ek.simulate())")
     lab.choose("Source", "a board on USB")
     lab.choose("Protocol", "SpikerBox")
     lab.type("Port", port)
@@ -44,10 +44,9 @@ def start_dashboard(lab, port):
 
 
 def memory_mb(server, devtools):
-    kernels = [child for child in server.children(recursive=True) if "ipykernel" in " ".join(child.cmdline())]
     devtools.send("HeapProfiler.collectGarbage")
     return {
-        "kernel": sum(kernel.memory_info().rss for kernel in kernels) / 1e6,
+        "kernel": sum(kernel.memory_info().rss for kernel in driver.kernels(server)) / 1e6,
         "server": server.memory_info().rss / 1e6,
         "page's script": devtools.send("Runtime.getHeapUsage")["usedSize"] / 1e6,
     }

@@ -8,10 +8,14 @@ import numbers
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 # How AngleModel's warning opens. Cross-validation knows it by these words.
 UNFAMILIAR = "This signal is unlike the recordings that the model was trained on"
+
+# Where `warn` puts its messages during `collect_warnings`. Each thread has its own.
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 
 
 class EmgError(ValueError):
@@ -102,6 +106,12 @@ def check_choice(name: str, value: Any, options: Collection[Any]) -> None:
 
 def warn(message: str) -> None:
     """Give an EmgWarning that points at the user's line, however deep in the kit it arose."""
+    collected = _COLLECTED.get()
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+
     frame = inspect.currentframe()
     depth = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("emgkit."):
@@ -112,9 +122,14 @@ def warn(message: str) -> None:
 
 @contextmanager
 def collect_warnings() -> Iterator[list[str]]:
-    """Show no warning. When the block has ended, the list holds the text of each EmgWarning, once."""
+    """Show none of the kit's warnings from this thread. The list gets the text of each, once.
+
+    Python's `warnings.catch_warnings` would not do. It swaps state that all threads share, so when two of them
+    overlap, every later warning can be lost.
+    """
     messages: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", EmgWarning)
+    token = _COLLECTED.set(messages)
+    try:
         yield messages
-    messages += dict.fromkeys(str(each.message) for each in caught if each.category is EmgWarning)
+    finally:
+        _COLLECTED.reset(token)

@@ -52,9 +52,27 @@ def wait(condition, seconds=30):
     return result
 
 
-def get(url, method="GET"):
+def get(url, method="GET", headers=()):
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    return opener.open(urllib.request.Request(url, method=method), timeout=60).read()
+    return opener.open(urllib.request.Request(url, method=method, headers=dict(headers)), timeout=60).read()
+
+
+def kernels(server):
+    """The server's kernel processes that are still running."""
+    found = []
+    for child in server.children():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if "ipykernel_launcher" in child.cmdline():
+                found.append(child)
+    return found
+
+
+def code_to_list_port(*paths):
+    """Code that has a kernel's system list these pseudo-terminals, as it would a board on USB."""
+    return (
+        "from serial.tools import list_ports, list_ports_common\n"
+        f"list_ports.comports = lambda: [list_ports_common.ListPortInfo(p, True) for p in {list(map(str, paths))}]"
+    )
 
 
 @contextlib.contextmanager

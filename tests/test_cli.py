@@ -167,5 +167,6 @@ def test_a_bar_goes_only_to_a_terminal(trial, trials, monkeypatch, capsys, termi
 
 def test_app_names_its_extra(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "voila.app", None)
+    monkeypatch.delitem(sys.modules, "emgkit.cli.app_server", raising=False)
     assert main(["app"]) == 1
     assert '".[app]"' in capsys.readouterr().err

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import threading
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,12 +11,14 @@ import pytest
 from boards import FakeBoard
 from driver import wait
 from scipy import signal
+from serial.tools.list_ports_common import ListPortInfo
 from sklearn.linear_model import Ridge
 
 import emgkit as ek
 from emgkit.dashboards.live_arm import screen
 from emgkit.dashboards.live_arm.page import Live
 from emgkit.dashboards.live_arm.recorder import recording_csv
+from emgkit.errors import collect_warnings, warn
 from emgkit.live import buffers
 from emgkit.live.calibration import Calibration, fit_model
 from emgkit.live.causal import CausalEstimator
@@ -132,6 +135,49 @@ def test_any_chunks_give_the_same_angles_which_follow_the_arm(feature, fs):
     in_chunks = np.hstack([estimator.push(chunk) for chunk in np.split(emg, cuts)])
     np.testing.assert_allclose(in_chunks, [ends, angles], atol=1e-6)
     assert ek.score(rec.angle[ends.astype(int)], angles)["pcc"] > 0.6
+
+
+@pytest.mark.parametrize("feature", ["Auto", "MAV"])
+@pytest.mark.parametrize("fs", [20, 1000, 10_000])
+@pytest.mark.parametrize("gap_from_s", [0, 5, 10])
+def test_a_dropout_is_a_gap_and_no_straight_arm(feature, fs, gap_from_s):
+    rec = ek.simulate(period_s=4, cycles=5, fs=max(fs, 1000))
+    if fs == 20:
+        rec = as_envelope(rec, fs)
+    lost = (rec.time >= gap_from_s) & (rec.time < gap_from_s + 4)
+    emg = np.where(lost, np.nan, rec.emg)
+    stretch = measure_stretch(rec.replace(emg=emg).crop(0, 8))
+
+    ends, angles = CausalEstimator(stretch, Settings(feature)).push(emg)
+    since_gap_s = ends / fs - gap_from_s
+    assert np.isnan(angles[(since_gap_s > 0.06) & (since_gap_s < 4.1)]).all()
+    assert np.isfinite(angles[(since_gap_s < 0) | (since_gap_s > 4.2)]).all()
+    assert ek.score(rec.angle[ends.astype(int)], angles)["pcc"] > 0.6
+
+    estimator = CausalEstimator(stretch, Settings(feature))
+    in_chunks = np.hstack([estimator.push(chunk) for chunk in np.array_split(emg, 97)])
+    np.testing.assert_allclose(in_chunks, [ends, angles], atol=1e-6)
+
+
+def test_the_screen_names_a_gap_but_bridges_single_lost_samples(rec):
+    monitor = Monitor(FakeSource(1000), Settings("Auto"))
+    emg = rec.emg[:10_000].copy()
+    emg[50::100] = np.nan
+    feed(monitor, emg)
+    assert np.isfinite(make_frame(monitor).estimate.values).all()
+
+    feed(monitor, np.full(1000, np.nan))
+    frame = make_frame(monitor)
+    assert np.isnan(frame.estimate.values[-1])
+    assert "gap" in frame.info["prompt"]
+
+
+@pytest.mark.parametrize(("fs", "hum"), [(20, 0), (1000, 0), (1000, 60)])
+def test_rest_beside_a_dropout_is_no_effort(fs, hum):
+    time = np.arange(8 * fs) / fs
+    emg = 300 + np.random.default_rng(0).normal(0, 2, time.size) + hum * np.sin(100 * np.pi * time)
+    emg[2 * fs : 5 * fs] = np.nan
+    assert not measure_stretch(ek.Recording(emg, fs)).shows_effort
 
 
 def test_a_count_that_runs_backwards_is_pointed_out():
@@ -395,6 +441,103 @@ def test_stop_cuts_a_slow_connection_short_without_an_error(ui):
         ui.stop()
     assert ui._status.value == ""
     assert board.error == "It was stopped."
+
+
+def choose_port(ui, typed):
+    ui._picker.kind.value = "serial"
+    ui._picker._port.value = str(typed)
+    ui._start_button.click()
+
+
+def test_the_page_opens_no_port_that_the_system_does_not_list(ui, monkeypatch):
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [ListPortInfo("COM7", True)])
+    with FakeBoard([1], banner=b"a password\n") as terminal:
+        ui._picker.kind.value = "serial"
+        ui._picker._port.options = [terminal.port]  # a browser can set these too
+        choose_port(ui, terminal.port)
+        assert ui._runner is None
+    assert "The ports found now are: COM7." in ui._status.value
+
+
+def test_a_listed_port_opens_by_a_link_and_the_page_names_the_column(ui, rec, tmp_path, monkeypatch):
+    clock_and_emg = np.column_stack([2 * np.arange(rec.emg.size), np.round(512 + rec.emg)])
+    with FakeBoard(clock_and_emg, fs=500) as board:
+        monkeypatch.setattr("serial.tools.list_ports.comports", lambda: [ListPortInfo(board.port, True)])
+        (tmp_path / "by-id").symlink_to(board.port)
+        choose_port(ui, tmp_path / "by-id")
+        wait(lambda: "column 2" in ui._messages.value)
+        ui.stop()
+    assert set(ui._monitor.latest().emg) <= set(clock_and_emg[:, 1])
+
+
+def test_a_page_for_other_people_has_no_port_and_no_stream(rec, monkeypatch):
+    monkeypatch.setattr(Live, "_newest", None)
+    kind = ek.dashboards.live(rec, devices=False)._picker.kind
+    assert [value for _, value in kind.options] == ["replay", "microphone"]
+    with pytest.raises(ek.EmgError, match="devices"):
+        ek.dashboards.live(rec, devices="no")
+
+
+def test_the_page_shows_each_step_of_connecting(ui):
+    class SlowSource(FakeSource):
+        may_open = threading.Event()
+
+        def _connect(self):
+            self._progress = "Asking for <its> name."
+            self.may_open.wait(30)
+
+    ui._start(SlowSource(100))
+    wait(lambda: "s so far. Asking for &lt;its&gt; name." in ui._status.value)
+    SlowSource.may_open.set()
+    wait(lambda: ui._status.value == "")
+
+
+@pytest.mark.slow
+def test_no_thread_touches_the_warning_filters_during_a_calibration(ui, monkeypatch):
+    entered_by = set()
+    enter = warnings.catch_warnings.__enter__
+
+    def noting_enter(self):
+        entered_by.add(threading.current_thread().name)
+        return enter(self)
+
+    monkeypatch.setattr(warnings.catch_warnings, "__enter__", noting_enter)
+    source = start(ui, FakeSource(1000))
+    ui._toggle_calibration()
+    calibration = ui._monitor.calibration
+    emg = following(calibration.cue, 1000, 50)
+    source.chunks.append(emg[: calibration.test.start])
+    wait(lambda: calibration.fitting)
+    ui._controls.cutoff.value = 1
+    calibration.fitting.result(120)
+    source.chunks.append(emg[calibration.test.start :])
+    wait(lambda: ui.model)
+    assert entered_by <= {threading.current_thread().name}
+
+
+def test_two_threads_that_overlap_each_keep_their_own_warnings():
+    inside = threading.Event()
+    may_leave = threading.Event()
+    collected = {}
+
+    def collect_slowly():
+        with collect_warnings() as collected["other"]:
+            inside.set()
+            may_leave.wait(30)
+            warn("theirs")
+
+    other = threading.Thread(target=collect_slowly)
+    with collect_warnings() as collected["this"]:
+        other.start()
+        inside.wait(30)
+        warn("ours")
+    with pytest.warns(ek.EmgWarning, match="meanwhile"):
+        warn("meanwhile")
+    may_leave.set()
+    other.join()
+    assert collected == {"this": ["ours"], "other": ["theirs"]}
+    with pytest.raises(ek.EmgWarning, match="later"):  # the tests' own filter is still in force
+        warn("later")
 
 
 def test_a_recording_ends_at_its_limit(ui, monkeypatch):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import signal
 
-from .arrays import Array
-from .gaps import hold_last_value
+from .arrays import Array, Mask
+from .gaps import TINY_GAP_S, hold_last_value
 
 
 class StatefulFilter:
@@ -51,6 +51,22 @@ class GapHolder:
         held = hold_last_value(np.concatenate([self._last, chunk], axis=-1))
         self._last = held[..., -1:].copy()
         return held[..., 1:]
+
+
+class GapFinder:
+    """Marks the lost samples that the last known one cannot stand in for: those that it precedes by too long."""
+
+    def __init__(self, fs: float) -> None:
+        self._max_age = max(1, round(TINY_GAP_S * fs))
+        self._age = np.inf  # how many samples have come since the last known one
+
+    def __call__(self, chunk: Array) -> Mask:
+        positions = np.arange(chunk.size)
+        known_positions = np.where(np.isnan(chunk), -1 - self._age, positions)
+        ages = positions - np.maximum.accumulate(known_positions)
+        if ages.size:
+            self._age = ages[-1]
+        return ages > self._max_age
 
 
 class WholeBlocks:

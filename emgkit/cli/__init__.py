@@ -1,7 +1,7 @@
 """The `emgkit` command.
 
 `parser.py` lists its options. `files.py` holds the commands ``info`` and ``estimate``, and `launch.py` holds ``lab``
-and ``app``, with the help of `editions.py` and `jupyter_options.py`.
+and ``app``, with the help of `editions.py`, `jupyter_options.py` and `app_server.py`.
 """
 
 from __future__ import annotations

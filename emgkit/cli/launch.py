@@ -49,19 +49,18 @@ def lab(words: Sequence[str]) -> None:
 
 
 def app(words: Sequence[str]) -> None:
-    """`words` are Voila's options."""
+    """`words` are ``--room`` and ``--devices``, among Voila's options."""
     try:
-        from voila.app import Voila
+        from .app_server import AppServer
     except ImportError:
         raise EmgError('emgkit app needs Voila. In the checkout, run: pip install ".[app]"') from None
-    options = with_defaults(words, {"Voila.tornado_settings": _TORNADO_SETTINGS})
     _make_data_paths_absolute()
 
     # Voila serves files from the notebook's folder, so the notebook gets a folder to itself.
     with tempfile.TemporaryDirectory(prefix="emgkit-app-") as folder:
         content = (shipped_notebooks() / _APP_NOTEBOOK).read_bytes()
         notebook = write_file(Path(folder) / _APP_NOTEBOOK, content)
-        Voila.launch_instance([str(notebook), *options])
+        AppServer.launch_instance([str(notebook), *words])
 
 
 def _make_data_paths_absolute() -> None:

@@ -28,7 +28,10 @@ def make_parser() -> argparse.ArgumentParser:
     update_help = "fetch newer editions of the notebooks; yours are kept as NAME-old"
     lab.add_argument("--update", action="store_true", help=update_help)
 
-    add_command("app", "Serve the explorer as a page without code. Other options go to Voila.")
+    app = add_command("app", "Serve the explorer as a page without code. Other options go to Voila.")
+    app.add_argument("--room", action="store_true", help="serve other computers too, behind a token")
+    devices_help = "let other computers read this one's serial ports and LSL streams"
+    app.add_argument("--devices", action="store_true", help=devices_help)
 
     info = add_command("info", "List a file's channels, and check the EMG's quality.")
     _add_reading_options(info)

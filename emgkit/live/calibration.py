@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import threading
 from concurrent.futures import Future
 
 import numpy as np
+from joblib.externals.loky import ProcessPoolExecutor
 
 from .._utils.arrays import Array, count_known
 from .._utils.gaps import fill_gaps
@@ -112,18 +112,14 @@ class Calibration:
         return f"{prompts[phase]}: {seconds_left:.0f} s"
 
     def start_fitting(self, rec: Recording) -> None:
-        """Fit a model to the `training` samples. It has a thread of its own, so that the cue keeps moving."""
-        fitting: Future[AngleModel] = Future()
-        self.fitting = fitting
+        """Fit a model to the `training` samples, in a process of its own so that the cue keeps moving.
+
+        A thread would not be safe: scikit-learn changes the warning filters as it works, and threads share them.
+        """
         labelled = rec.replace(angle=self.cue(self.training))
-
-        def fit() -> None:
-            try:
-                fitting.set_result(fit_model(labelled))
-            except Exception as error:
-                fitting.set_exception(error)
-
-        threading.Thread(target=fit, name="emgkit-live-fit", daemon=True).start()
+        executor = ProcessPoolExecutor(max_workers=1)
+        self.fitting = executor.submit(fit_model, labelled)
+        executor.shutdown(wait=False)  # the process ends with the fit
 
     def judge(self, ends: Array, angles: Array) -> tuple[bool, str]:
         """Whether a model that gave these angles at these samples is worth using, and its score in words."""

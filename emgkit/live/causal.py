@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._utils.arrays import Array, average_down, correlation
-from .._utils.streams import GapHolder, StatefulFilter, SteadyStartFilter, WholeBlocks
+from .._utils.arrays import Array, average_down, correlation, root_mean_square, without_gaps
+from .._utils.streams import GapFinder, GapHolder, StatefulFilter, SteadyStartFilter, WholeBlocks
 from .._utils.windows import samples_in
 from ..analysis.auto import blend_bands
 from ..errors import EmgError
@@ -54,7 +54,8 @@ class CausalEstimator:
     def __init__(self, stretch: ScalingStretch, settings: Settings) -> None:
         parameters = _work_out_parameters(stretch, settings)
         _, smoothed = _SmoothedFeature(stretch, parameters).push(stretch.emg)
-        varies = smoothed.size and np.ptp(smoothed) > _ROUNDING_ERROR * np.abs(smoothed).max()
+        known = without_gaps(smoothed)
+        varies = known.size and np.ptp(known) > _ROUNDING_ERROR * np.abs(known).max()
         if not varies:
             raise EmgError(
                 f"{settings.feature} is the same at rest and in effort. Try another threshold or feature."
@@ -67,11 +68,14 @@ class CausalEstimator:
             )
 
         self._feature = _SmoothedFeature(stretch, parameters)
-        self._feature_range = (smoothed.min(), smoothed.max())
+        self._feature_range = (known.min(), known.max())
         self._range_deg = settings.range_deg
 
     def push(self, samples: Array) -> tuple[Array, Array]:
-        """For each window that these samples complete: its last sample's number, and the angle in degrees."""
+        """For each window that these samples complete: its last sample's number, and the angle in degrees.
+
+        A window that holds a gap has the angle NaN.
+        """
         ends, smoothed = self._feature.push(samples)
         return ends, np.interp(smoothed, self._feature_range, self._range_deg)
 
@@ -82,13 +86,13 @@ class _SmoothedFeature:
     def __init__(self, stretch: ScalingStretch, parameters: _Parameters) -> None:
         self._factor = stretch.factor
         self._parameters = parameters
+        self._hold_tiny_gaps = GapHolder()
         self._hold_gaps = GapHolder()
+        self._find_gaps = GapFinder(stretch.fs * stretch.factor)
         self._whole_blocks = WholeBlocks(stretch.factor)
         self._filter = None if stretch.filter is None else SteadyStartFilter(stretch.filter)
         self._band_filters = [StatefulFilter(band.sos) for band in parameters.auto_bands]
-        self._smoother = StatefulFilter(parameters.smoother)
-
-        self._first_value = np.nan  # the smoother is given the change since, so it starts in steady state
+        self._smoother = _Smoother(parameters.smoother)
 
         self._unfinished: Array = np.empty(0)  # the samples from the next window's start on
         self._window_count = 0
@@ -96,17 +100,19 @@ class _SmoothedFeature:
     def push(self, samples: Array) -> tuple[Array, Array]:
         """For each window that these samples complete: its last sample's number, and the smoothed feature."""
         no_windows = (np.empty(0), np.empty(0))
-        working = average_down(self._whole_blocks(self._hold_gaps(samples)), self._factor)
+        bridged = np.where(self._find_gaps(samples), np.nan, self._hold_tiny_gaps(samples))
+        working = average_down(self._whole_blocks(bridged), self._factor)
         if not working.size:
             return no_windows
 
-        x = self._condition(working)
+        x = self._condition(self._hold_gaps(working))  # or a gap would leave NaN in the filters for good
         if self._parameters.auto_bands:
             x = self._weight_above_threshold(x)
+        x[np.isnan(working)] = np.nan
         ends, values = self._compute_feature(x)
         if not values.size:
             return no_windows
-        return ends, self._smooth(values)
+        return ends, self._smoother(values)
 
     def _condition(self, x: Array) -> Array:
         """Only a gap at the very start is still NaN here, and it becomes zero."""
@@ -132,12 +138,25 @@ class _SmoothedFeature:
         window_numbers = self._window_count + np.arange(values.size, dtype=np.float64)
         self._window_count += values.size
         ends = (window_numbers * step + window) * self._factor - 1
-        return ends, np.nan_to_num(values)
+        return ends, values
 
-    def _smooth(self, values: Array) -> Array:
+
+class _Smoother:
+    """The feature's low-pass filter. It starts in steady state, and waits through a gap."""
+
+    def __init__(self, sos: Array) -> None:
+        self._filter = StatefulFilter(sos)
+        self._first_value = np.nan  # the filter is given the change since
+
+    def __call__(self, values: Array) -> Array:
+        smoothed = np.full(values.size, np.nan)
+        known = ~np.isnan(values)
+        if not known.any():
+            return smoothed
         if np.isnan(self._first_value):
-            self._first_value = values[0]
-        return self._first_value + self._smoother(values - self._first_value)
+            self._first_value = values[known][0]
+        smoothed[known] = self._first_value + self._filter(values[known] - self._first_value)
+        return smoothed
 
 
 def _work_out_parameters(stretch: ScalingStretch, settings: Settings) -> _Parameters:
@@ -153,7 +172,7 @@ def _work_out_parameters(stretch: ScalingStretch, settings: Settings) -> _Parame
     if feature is AUTO:
         bands = _auto_bands(stretch, settings)
         return _Parameters(window, step, smoother, FEATURES["MAV"], threshold=0.0, auto_bands=bands)
-    rms = float(np.sqrt(np.mean(stretch.conditioned**2)))
+    rms = root_mean_square(stretch.conditioned)
     threshold = absolute_threshold(feature, settings.threshold, rms, unit=None)
     return _Parameters(window, step, smoother, computable(feature), threshold, auto_bands=[])
 
@@ -175,4 +194,4 @@ def _smoothed_amplitude(stretch: ScalingStretch, parameters: _Parameters) -> Arr
     """The stretch's MAV, which is sure to rise with effort, in the feature's windows and through its smoother."""
     wanted = [(FEATURES["MAV"], 0.0)]
     [amplitude] = compute_features(stretch.conditioned, wanted, parameters.window, parameters.step)
-    return StatefulFilter(parameters.smoother)(amplitude - amplitude[0])
+    return _Smoother(parameters.smoother)(amplitude)

@@ -143,6 +143,9 @@ class Monitor:
         """What the user should do now, if anything."""
         if self.calibration is not None:
             return self.calibration.prompt(self.count)
+        _, angles = self.estimates_since(0)
+        if angles.size and np.isnan(angles[-1]):
+            return "No estimate: the signal has a gap"
         if self._scaling_from is None or self.use_model:
             return ""
 

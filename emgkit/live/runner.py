@@ -30,6 +30,8 @@ class Runner:
     ----------
     source : Source
         It must not be open yet.
+    on_progress : callable
+        Called again and again while the source opens, with the seconds so far and a sentence on the present step.
     on_open : callable
         Called once the source's rate is known.
     on_samples : callable
@@ -41,17 +43,20 @@ class Runner:
     def __init__(
         self,
         source: Source,
+        on_progress: Callable[[float, str], None],
         on_open: Callable[[], None],
         on_samples: Callable[[Array, float], None],
         on_end: Callable[[Exception | None], None],
     ) -> None:
         self._source = source
+        self._on_progress = on_progress
         self._on_open = on_open
         self._on_samples = on_samples
         self._on_end = on_end
 
         self._pending: deque[tuple[float, Array]] = deque()  # chunks, each after its time of arrival
         self._error: Exception | None = None
+        self._opening_ended = threading.Event()  # whether it succeeded or not
         self._stopping = threading.Event()
         self._wake_draw_thread = threading.Event()
         self._read_thread = threading.Thread(target=self._read, name="emgkit-live-read", daemon=True)
@@ -72,6 +77,7 @@ class Runner:
         try:
             self._source._open()
             self._on_open()
+            self._opening_ended.set()
             while not self._stopping.is_set():
                 chunk = self._source._read()
                 if chunk.size:
@@ -81,10 +87,12 @@ class Runner:
             self._error = None if self._stopping.is_set() else error
         finally:
             self._source.close()
+            self._opening_ended.set()
             self._wake_draw_thread.set()
 
     def _draw(self) -> None:
         try:
+            self._report_progress()
             while self._read_thread.is_alive() or self._pending:
                 self._wake_draw_thread.wait(_IDLE_WAIT_S)
                 self._wake_draw_thread.clear()
@@ -97,6 +105,11 @@ class Runner:
             self._read_thread.join()
             self._error = error
         self._on_end(self._error)
+
+    def _report_progress(self) -> None:
+        started_at = time.monotonic()
+        while not self._opening_ended.wait(_IDLE_WAIT_S):
+            self._on_progress(time.monotonic() - started_at, self._source._progress)
 
     def _pass_on_pending(self) -> None:
         arrivals = [self._pending.popleft() for _ in range(len(self._pending))]

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, signal
 
-from .._utils.arrays import Array, as_blocks, average_down, is_flat
+from .._utils.arrays import Array, as_blocks, average_down, is_flat, without_gaps
 from .._utils.gaps import fill_gaps
+from .._utils.streams import GapFinder
 from .._utils.windows import samples_in
 from ..analysis.hum import Hum, find_hum
 from ..analysis.signal_kind import is_envelope
@@ -44,7 +45,7 @@ class ScalingStretch:
     fs : float
         The working rate, after that averaging.
     conditioned : ndarray
-        The samples at the working rate. Raw EMG has been through `filter`.
+        The samples at the working rate, with NaN in gaps. Raw EMG has been through `filter`.
     shows_effort : bool
         Whether effort stands out from rest. If not, the stretch cannot set a scale.
     envelope : bool
@@ -72,9 +73,13 @@ def measure_stretch(rec: Recording) -> ScalingStretch:
     working = average_down(fill_gaps(rec.emg), factor)
     if is_flat(rec.emg):
         return ScalingStretch(rec.emg, factor, fs, working, shows_effort=False)
+
+    # A gap must stay one. Filled, it would be calmer than rest, and rest would pass for an effort.
+    in_gap = as_blocks(GapFinder(rec.fs)(rec.emg), factor).any(axis=1)
     if is_envelope(rec):
-        shows_effort = _envelope_shows_effort(working, fs)
-        return ScalingStretch(rec.emg, factor, fs, working, shows_effort, envelope=True)
+        envelope = np.where(in_gap, np.nan, working)
+        shows_effort = _envelope_shows_effort(envelope, fs)
+        return ScalingStretch(rec.emg, factor, fs, envelope, shows_effort, envelope=True)
 
     hum = find_hum(working, fs)
     highpass_hz = min(HIGHPASS_HZ, fs / _MIN_FS_PER_HIGHPASS_HZ)
@@ -82,6 +87,7 @@ def measure_stretch(rec: Recording) -> ScalingStretch:
     harmonics = hum is not None and hum.harmonics
     sos = conditioning_filter(fs, highpass_hz, None, notch_hz, notch_harmonics=harmonics)
     conditioned = signal.sosfilt(sos, working - working[0])
+    conditioned[in_gap] = np.nan
 
     shows_effort = _raw_emg_shows_effort(conditioned, fs, hum)
     return ScalingStretch(rec.emg, factor, fs, conditioned, shows_effort, notch_hz=notch_hz, filter=sos)
@@ -91,14 +97,27 @@ def _raw_emg_shows_effort(conditioned: Array, fs: float, hum: Hum | None) -> boo
     """Whether the amplitude at its highest is more than twice that at its lowest."""
     amplitudes = _block_means(np.abs(conditioned), fs)
     if hum is not None:
-        amplitudes = amplitudes[_RINGING_BLOCKS:]
+        amplitudes = _without_ringing(amplitudes)
+    amplitudes = without_gaps(amplitudes)
+    if not amplitudes.size:
+        return False
     averaged = ndimage.uniform_filter1d(amplitudes, _BLOCKS_AVERAGED)
     return bool(np.ptp(averaged) > averaged.min())
 
 
+def _without_ringing(amplitudes: Array) -> Array:
+    """Make gaps of the blocks in which a notch rings: the first ones, and those that follow a gap."""
+    rings = np.zeros(amplitudes.size, bool)
+    for first in [0, *(np.flatnonzero(np.isnan(amplitudes)) + 1)]:
+        rings[first : first + _RINGING_BLOCKS] = True
+    return np.where(rings, np.nan, amplitudes)
+
+
 def _envelope_shows_effort(envelope: Array, fs: float) -> bool:
     """An envelope may sit on any offset, so its change is compared with its noise, and not with its lowest value."""
-    amplitudes = _block_means(envelope, fs)
+    amplitudes = without_gaps(_block_means(envelope, fs))
+    if not amplitudes.size:
+        return False
     averaged = ndimage.uniform_filter1d(amplitudes, _BLOCKS_AVERAGED)
     noise = as_blocks(amplitudes, _NOISE_BLOCKS).std(axis=1).min(initial=np.inf)
     min_change = max(_MIN_MULTIPLE_OF_NOISE * noise, _MIN_SHARE_OF_PEAK * np.abs(averaged).max())

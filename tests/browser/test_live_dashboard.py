@@ -50,12 +50,16 @@ def browser(sound, tmp_path_factory):
         yield running
 
 
-def open_page(lab):
+def open_page(lab, *listed_ports):
     lab.context.add_init_script(SPY)
     # Patient enough for a slow reload, and quick to give up once the cells have been run again.
     sooner = "again = 'screen' in dir()\nfrom emgkit.dashboards.live_arm import screen\n"
     sooner += "screen._TIMEOUT_S = 10 if again else 90"
-    lab.run_code(sooner, "ek.dashboards.live(ek.simulate(period_s=4, cycles=4))")
+    lab.run_code(
+        sooner,
+        driver.code_to_list_port(*listed_ports),
+        "ek.dashboards.live(ek.simulate(period_s=4, cycles=4))",
+    )
     lab.says("battery-powered")
 
 
@@ -127,17 +131,21 @@ def test_a_replay(lab, tmp_path):
 
 def test_a_board(lab, tmp_path):
     sent = counts(ek.simulate(period_s=4, cycles=8, fs=500, hum_uv=25).emg)
-    open_page(lab)
+    listed_port = tmp_path / "ttyACM0"
+    open_page(lab, listed_port)
     lab.theme("Dark")
     lab.choose("Source", "a board on USB")
-    lab.type("Port", tmp_path / "nothing")
-    press(lab, "Start")
-    lab.says("nothing", ".emgkit-error")
 
-    with FakeBoard(sent, fs=500, speed=4, loop=True) as board:
+    with FakeBoard(sent, fs=500, speed=4, loop=True, boot_s=2) as board:
         lab.type("Port", board.port)
+        press(lab, "Start")
+        lab.says("this page opens no other", ".emgkit-error")
+
+        listed_port.symlink_to(board.port)
+        lab.type("Port", listed_port)
         lab.type("Rate (Hz)", 500)
         press(lab, "Start")
+        lab.says("Connecting, for", ".emgkit-status")
         lab.says("50 Hz hum", ".emgkit-quality")
         press(lab, "Record")
         press(lab, "Calibrate")
@@ -156,10 +164,12 @@ def test_a_board(lab, tmp_path):
         assert saved.emg.tolist() == np.resize(sent, board.sent)[-saved.emg.size :].tolist()
 
     with FakeBoard(sent, "chords", fs=500, loop=True) as board:
+        listed_port.unlink()
+        listed_port.symlink_to(board.port)
         for ending in ("run the cell again", "close the notebook"):
             lab.choose("Source", "a board on USB")
             lab.choose("Protocol", "Chords")
-            lab.type("Port", board.port)
+            lab.type("Port", listed_port)
             press(lab, "Start")
             lab.until(lambda: board.is_open and board.sent > 100)
             if ending == "run the cell again":
@@ -179,6 +189,10 @@ def test_the_microphone(lab, sound, tmp_path):
     lab.page.evaluate("window.refuse = true")
     press(lab, "Start")
     lab.says("not allowed to use the microphone", ".emgkit-error")
+    lab.page.evaluate("document.featurePolicy.allowsFeature = () => false")  # as in VS Code's frame
+    press(lab, "Start")
+    lab.says("forbids the microphone", ".emgkit-error")
+    assert "address bar" not in lab.page.locator(".emgkit-error").inner_text()
     lab.page.evaluate("window.refuse = false")
 
     press(lab, "Start")

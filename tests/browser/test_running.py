@@ -63,7 +63,7 @@ def test_lab_raises_the_upload_limit(lab, tmp_path):
     assert takes_a_large_file(lab, tmp_path)
 
 
-def works_as_an_app(browser, url, examples, tmp_path):
+def works_as_an_app(browser, url, examples, tmp_path, *, devices):
     app = driver.Page(browser)
     app.page.goto(url, timeout=90_000)
     app.shows("estimate", "angle", ek.estimate_angle(examples[0], range_deg=(0, 150)).angle)
@@ -84,6 +84,8 @@ def works_as_an_app(browser, url, examples, tmp_path):
     assert not app.page.get_by_placeholder("or the path").count()
 
     app.press("Live")
+    app.says("battery-powered")
+    assert ("USB" in app.control("Source").inner_text()) == devices
     app.press("Start")
     app.page.locator('canvas[aria-label*="Finding rest and effort"]').wait_for()
     app.press("Explore a recording")
@@ -92,13 +94,14 @@ def works_as_an_app(browser, url, examples, tmp_path):
     # Voila's own page asks for icons, and under Jupyter for MathJax. They are blocked, and not missed.
     for request in app.outside:
         assert "fontawesome" in request or "mathjax" in request
+    app.page.goto("about:blank")  # unlike closing the context, this lets the page say that it is leaving
     app.context.close()
 
 
 def test_the_app(browser, wheel_python, jupyter_path, examples, tmp_path):
     command = [wheel_python, "-m", "emgkit", "app", "--Voila.ip=127.0.0.1"]
     with driver.serve(command, tmp_path, jupyter_path) as (url, _):
-        works_as_an_app(browser, url, examples, tmp_path)
+        works_as_an_app(browser, url, examples, tmp_path, devices=True)
 
 
 def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path):
@@ -117,10 +120,11 @@ def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path
     assert f"{MAX_UPLOAD_BYTES:_}" in (tmp_path / "env/etc/jupyter/jupyter_server_config.py").read_text()
 
     command = [tmp_path / "env/bin/jupyter-lab", repo, "--allow-root", *driver.LAB_OPTIONS]
-    with driver.serve(command, tmp_path, env) as (url, _):
+    with driver.serve(command, tmp_path, env) as (url, server):
         lab = driver.Lab(browser, url, repo).run("notebooks/00_start_here.ipynb").reveal()
         lab.shows("estimate", "angle", ek.estimate_angle(curls[0], range_deg=(0, 150)).angle)
         assert takes_a_large_file(lab, tmp_path)
         lab.close()
         app_url = f"{url}/voila/render/notebooks/app.ipynb?token={driver.TOKEN}"
-        works_as_an_app(browser, app_url, curls, tmp_path)
+        works_as_an_app(browser, app_url, curls, tmp_path, devices=False)
+        driver.wait(lambda: not driver.kernels(server))

@@ -20,6 +20,13 @@ const WORKLET = `registerProcessor("emgkit", class extends AudioWorkletProcessor
 // These are made for speech, and would ruin EMG.
 const NO_PROCESSING = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
 
+// A program that shows the notebook inside its own page, as VS Code does, may never pass the permission on.
+function hostForbidsMicrophone() {
+  if (location.protocol === "vscode-webview:") return true;
+  const policy = document.permissionsPolicy ?? document.featurePolicy; // only some browsers have either
+  return isSecureContext && policy?.allowsFeature("microphone") === false;
+}
+
 function render({ model, el }) {
   const button = document.createElement("button");
   button.className = "jupyter-widgets jupyter-button widget-button mod-primary";
@@ -52,7 +59,7 @@ function render({ model, el }) {
       }
     } catch (error) {
       closeMicrophone();
-      send(capture, { kind: "refused", why: error.name });
+      send(capture, { kind: "refused", why: hostForbidsMicrophone() ? "forbidden" : error.name });
     }
   }
 

@@ -19,9 +19,16 @@ from ..._utils.arrays import Array
 from ...errors import EmgError, check_number
 from ...live.source import WAIT_S, Source
 
-# By the name of the browser's error.
+# By the name of the browser's error. Those in lower case are microphone.js's own.
 _WHY_NOT_OPENED = {
-    "NotAllowedError": "The browser was not allowed to use the microphone. Allow it from the icon in the address bar.",
+    "NotAllowedError": (
+        "The browser was not allowed to use the microphone. Allow it from the icon in the address bar, or open "
+        "the notebook in JupyterLab if you are in an editor such as VS Code."
+    ),
+    "forbidden": (
+        "The program that shows this notebook forbids the microphone, as VS Code does. Open the notebook in "
+        "JupyterLab, in a browser: emgkit lab starts it."
+    ),
     "NotFoundError": "The browser found no microphone input. Plug in the audio cable, or a USB sound card.",
     "NotReadableError": "The microphone input is busy. Close the other program that uses it.",
     "insecure": "Browsers offer the microphone only over https, or on localhost. Open the page in one of those ways.",

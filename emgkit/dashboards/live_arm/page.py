@@ -17,7 +17,7 @@ import ipywidgets as w
 from ... import datasets
 from ..._utils.arrays import Array
 from ...angle import opening_settings
-from ...errors import EmgError, check_angle_range
+from ...errors import EmgError, check_angle_range, check_choice
 from ...explorer import Explorer
 from ...live.frame import blank_frame, make_frame, preview_frame
 from ...live.monitor import Monitor
@@ -56,7 +56,7 @@ class Live(Dashboard):
 
     _newest: ClassVar[Live | None] = None  # only this one may have a source open
 
-    def __init__(self, recs: list[Recording], range_deg: tuple[float, float]) -> None:
+    def __init__(self, recs: list[Recording], range_deg: tuple[float, float], devices: bool) -> None:
         super().__init__("Live")
         self.model: AngleModel | None = None
         self.explorer: Explorer | None = None
@@ -69,7 +69,7 @@ class Live(Dashboard):
         self._lock = threading.RLock()  # the monitor is fed on one thread, and steered from another
         self._recorder = Recorder()
 
-        self._picker = SourcePicker(recs)
+        self._picker = SourcePicker(recs, devices)
         self._controls = Controls(range_deg)
         self._build_page()
         self._on_change(self._settings_changed, *self._controls.widgets, now=False)
@@ -146,12 +146,8 @@ class Live(Dashboard):
         return button
 
     def _run_action(self, action: Callable[[], None]) -> None:
-        """As on other pages, but without two things that are not safe beside other threads.
-
-        One is catching warnings, while a model is being fitted. The other is the Bokeh view's lock, which one
-        thread could hold while it waits for another.
-        """
-        with self._catch_errors():
+        """As on other pages, but without the Bokeh view's lock: a thread could hold it while waiting for another."""
+        with self._guard():
             self._show_status()
             action()
 
@@ -215,9 +211,16 @@ class Live(Dashboard):
 
         self._screen.restart_timeout()
         self._show_status("Connecting…")
-        self._runner = Runner(source, lambda: self._on_open(source), self._on_samples, self._on_end)
+        self._runner = Runner(
+            source, self._on_progress, lambda: self._on_open(source), self._on_samples, self._on_end
+        )
         self._refresh()
         self._runner.start()
+
+    def _on_progress(self, seconds: float, step: str) -> None:
+        with self._lock:
+            if not self._receiving:
+                self._show_status(f"Connecting, for {int(seconds)} s so far. {step}")
 
     def _on_open(self, source: Source) -> None:
         with self._lock:
@@ -228,8 +231,8 @@ class Live(Dashboard):
             if self.model is not None and self._model_was_trained_on(source):
                 monitor.adopt(self.model)
             self._estimate_by.value = monitor.use_model
-            for warning in source._warnings:
-                monitor.messages[warning] = warning  # each is a topic of its own, so nothing replaces it
+            for message in filter(None, [source._chosen, *source._warnings]):
+                monitor.messages[message] = message  # each is a topic of its own, so nothing replaces it
             self._show_status()
 
     def _model_was_trained_on(self, source: Source) -> bool:
@@ -350,7 +353,10 @@ def _messages_html(monitor: Monitor, with_faults: bool) -> str:
 
 
 def live(
-    recs: Recording | Iterable[Recording] | None = None, *, range_deg: tuple[float, float] = (0, 140)
+    recs: Recording | Iterable[Recording] | None = None,
+    *,
+    range_deg: tuple[float, float] = (0, 140),
+    devices: bool = True,
 ) -> Live:
     """A drawn arm that follows a live signal: a replay, a board on USB, the microphone input or an LSL stream.
 
@@ -363,6 +369,9 @@ def live(
         The recordings that it offers to replay; by default ``datasets.examples()``.
     range_deg : (float, float)
         The angles of a straight and of a fully bent arm, for the estimate and the cue.
+    devices : bool
+        Whether it offers the serial ports and the LSL streams of the computer that runs Python. Turn it off on a
+        page that you serve to other people.
 
     Returns
     -------
@@ -383,4 +392,5 @@ def live(
     """
     with contextlib.redirect_stdout(StringIO()):  # the screen says whether they are real
         recs = datasets.examples() if recs is None else as_recordings(recs)
-    return Live(recs, check_angle_range(range_deg))
+    check_choice("devices", devices, (True, False))
+    return Live(recs, check_angle_range(range_deg), devices)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import ipywidgets as w
@@ -19,22 +20,24 @@ _SOURCE_KINDS = [
     ("the microphone input", "microphone"),
     ("an LSL stream", "lsl"),
 ]
+_DEVICE_KINDS = ("serial", "lsl")  # these belong to the computer that runs Python, and not to the visitor
 _PROTOCOLS = [("text lines", "lines"), ("SpikerBox", "spikerbox"), ("Chords", "chords")]
 
 
 class SourcePicker:
     """`kind` is the dropdown of sources, and `options` the row of boxes that the chosen one needs."""
 
-    def __init__(self, recs: list[Recording]) -> None:
+    def __init__(self, recs: list[Recording], devices: bool) -> None:
         self._recs = recs
-        self.kind = dropdown("Source", _SOURCE_KINDS)
+        kinds = [(label, kind) for label, kind in _SOURCE_KINDS if devices or kind not in _DEVICE_KINDS]
+        self.kind = dropdown("Source", kinds)
         self.recording = recording_dropdown(recs)
         self._port = w.Combobox(description="Port", placeholder="COM3 or /dev/ttyACM0", ensure_option=False)
         self._port.add_class("emgkit-wide")
         self._protocol = dropdown("Protocol", _PROTOCOLS)
         self._baud = w.Text(description="Baud", placeholder="usual")
         self._fs = w.Text(description="Rate (Hz)", placeholder="measure")
-        self._channel = w.Text(description="Channel", placeholder="1")
+        self._channel = w.Text(description="Channel")
         self._lsl_name = w.Text(description="Stream", placeholder="its name").add_class("emgkit-wide")
         self._envelope = dropdown("Signal", SIGNAL_KINDS)
         self._envelope.index = 0  # ipywidgets takes a value of None to mean that nothing is chosen
@@ -73,15 +76,14 @@ class SourcePicker:
         if self.kind.value == "replay":
             return live.replay(self.chosen_recording, loop=True)
         if self.kind.value == "lsl":
-            return live.lsl(self._lsl_name.value.strip(), channel=_typed_channel(self._channel))
+            channel = _typed_channel(self._channel)
+            return live.lsl(self._lsl_name.value.strip(), channel=1 if channel is None else channel)
+        if self.kind.value != "serial":
+            raise EmgError("The microphone opens only from its own Start button.")
 
         self._offer_ports()
-        port = self._port.value.strip()
-        if not port:
-            found = ", ".join(self._port.options) or "none; plug the board in first"
-            raise EmgError(f"Name the board's port in the Port box. The ports found now are: {found}.")
         return live.serial(
-            port,
+            _listed_port(self._port.value.strip()),
             protocol=self._protocol.value,
             fs=_typed_number(self._fs),
             baud=_typed_number(self._baud),
@@ -90,11 +92,31 @@ class SourcePicker:
 
     def _kind_changed(self) -> None:
         self.options.children = self._boxes_by_kind[self.kind.value]
+        self._channel.placeholder = "1"
         if self.kind.value == "serial":
+            self._channel.placeholder = "find"
             self._offer_ports()
 
     def _offer_ports(self) -> None:
         self._port.options = [device for device, _ in list_ports()]
+
+
+def _listed_port(typed: str) -> str:
+    """The system's own name for this port. A page opens nothing else, or a visitor could read a terminal."""
+    devices = [device for device, _ in list_ports()]
+    found = ", ".join(devices) or "none; plug the board in, with a USB cable that carries data"
+    if not typed:
+        raise EmgError(f"Name the board's port in the Port box. The ports found now are: {found}.")
+
+    # A link such as /dev/serial/by-id/... stands for its port, and Windows ignores case.
+    spellings = {os.path.normcase(typed), os.path.normcase(os.path.realpath(typed))}
+    for device in devices:
+        if os.path.normcase(device) in spellings:
+            return device
+    raise EmgError(
+        f"There is no port {typed} among the serial ports that this computer lists, and this page opens no "
+        f"other. The ports found now are: {found}."
+    )
 
 
 def _typed_number(box: w.Text) -> Any:
@@ -108,8 +130,8 @@ def _typed_number(box: w.Text) -> Any:
 
 
 def _typed_channel(box: w.Text) -> Any:
-    """A channel's number or its label. An empty box means the first channel."""
+    """A channel's number or its label. It is None if the box is empty."""
     text = box.value.strip()
     if not text:
-        return 1
+        return None
     return int(text) if text.isdecimal() else text

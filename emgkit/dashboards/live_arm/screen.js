@@ -114,12 +114,13 @@ function drawForearm(ctx, angle, colour, shape) {
   drawEllipse(ctx, x, y, shape.handRadiusX, shape.handRadiusY, colour, radians(-angle));
 }
 
-// Each forearm is { name, angle }. The last is in front, and the biceps follows it.
-function drawArm(ctx, forearms, colours) {
+// Each forearm is { name, angle }. The last is in front, and the biceps follows it. With none, the arm rests,
+// except in a gap: there a resting arm would pass for an estimate of 0 degrees.
+function drawArm(ctx, forearms, inGap, colours) {
   const front = forearms.at(-1);
   drawDial(ctx, colours);
   drawUpperArm(ctx, front?.angle ?? 0, colours.muted);
-  if (!front) drawForearm(ctx, 0, colours.muted, FRONT_FOREARM);
+  if (!front && !inGap) drawForearm(ctx, 0, colours.muted, FRONT_FOREARM);
   for (const forearm of forearms) {
     const shape = forearm === front ? FRONT_FOREARM : BACK_FOREARM;
     drawForearm(ctx, forearm.angle, colours[forearm.name], shape);
@@ -271,7 +272,7 @@ function drawFrame(canvas, frame, forearms, palette) {
   ctx.lineCap = "round";
   ctx.lineJoin = "round";
   drawText(ctx, frame.info.prompt, PROMPT.x, PROMPT.y, colours.text, promptStyle);
-  drawArm(ctx, forearms, colours);
+  drawArm(ctx, forearms, Number.isNaN(frame.estimate.values.at(-1)), colours);
   drawLegend(ctx, forearms, colours);
 
   ctx.lineJoin = "bevel";
