@@ -22,6 +22,7 @@ PARTS = [
     "memory",
     "latency",
     "calibration",
+    "connecting",
     "live",
     "course",
 ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Callable
 
@@ -11,19 +10,17 @@ import numpy as np
 from .._utils.arrays import Array
 from ..errors import EmgError
 from .decoders import DECODERS
-from .port import Piece, Port, is_listed
+from .port import Piece, Port
 from .rate import Arrival
 from .source import WAIT_S
 
-START_S = 5.0  # opening the port resets many boards, which then take 2 s to start
-SILENCE_S = 3.0  # longer than such a reset
-_RESET_QUIET_S = 0.6  # a pause this long, soon after the opening, is taken for that reset
+SILENCE_S = 3.0  # longer than a board takes to start
+# Opening the port resets many boards. What one sent before that may still arrive, for a moment, and then it pauses.
+_STALE_S = 0.5
+_RESET_QUIET_S = 0.4
 _CUT_LINE_QUIET_S = 0.04  # the rest of a line that was cut by opening the port would come sooner than this
 
 _KEPT_BYTES = 8192  # enough for any decoder to recognise its protocol
-# Printable characters, from the start of a line to the end of the data.
-_TRAILING_TEXT = re.compile(rb"(?:\A|\n)([\t\r\n -~]{4,})\Z")
-_MAX_QUOTED_CHARACTERS = 60
 
 
 class Board:
@@ -45,7 +42,6 @@ class Board:
         self.port = port
         self.protocol = protocol
         self.bauds = bauds
-        self.start_deadline = port.opened_at + START_S
         self.latest_bytes = b""
         self.error = ""
         self._last_sample_at = port.opened_at
@@ -57,10 +53,17 @@ class Board:
         self.arrivals: list[Arrival] = []
         self._unread: list[Array] = []
         self._arrived_count = 0
-        self._was_reset = False
 
     def has_samples(self) -> bool:
         return bool(self._unread)
+
+    def is_streaming(self) -> bool:
+        """Whether a sample has come that is too late to be left over from before a reset."""
+        return self._last_sample_at > self.port.opened_at + _STALE_S
+
+    def age_s(self) -> float:
+        """For how long the port has been open."""
+        return time.monotonic() - self.port.opened_at
 
     def unread_rows(self) -> Array:
         """Every channel's unread samples, which stay unread."""
@@ -71,6 +74,8 @@ class Board:
         deadline = time.monotonic() + timeout_s
         while not (condition() or self.error) and time.monotonic() < deadline:
             for piece in self._read_port():
+                if self._follows_reset(piece):
+                    self.discard_samples()  # they are of an earlier run, whose channels and clock may differ
                 row_count = self._decode(piece)
                 self._log_arrival(piece, row_count)
         return bool(condition())
@@ -107,10 +112,14 @@ class Board:
             self._fail(str(error))
             return []
 
+    def _follows_reset(self, piece: Piece) -> bool:
+        quiet_since = piece.arrived_at - piece.quiet_s
+        return piece.quiet_s > _RESET_QUIET_S and quiet_since < self.port.opened_at + _STALE_S
+
     def _decode(self, piece: Piece) -> int:
         """Keep the samples that this piece completes, and say how many they are."""
-        min_quiet_s = _RESET_QUIET_S if self.latest_bytes else _CUT_LINE_QUIET_S
-        if piece.quiet_s > min_quiet_s and piece.arrived_at < self.start_deadline:
+        is_whole_start = not self.latest_bytes and piece.quiet_s > _CUT_LINE_QUIET_S
+        if is_whole_start or self._follows_reset(piece):
             self.decoder.expect_frame_start()
         self.latest_bytes = (self.latest_bytes + piece.data)[-_KEPT_BYTES:]
 
@@ -122,9 +131,6 @@ class Board:
         return len(rows)
 
     def _log_arrival(self, piece: Piece, row_count: int) -> None:
-        if piece.quiet_s > _RESET_QUIET_S and self.arrivals and not self._was_reset:
-            self.arrivals = []  # those samples came before the board's reset
-            self._was_reset = True
         if row_count:
             self._arrived_count += row_count
             self.arrivals.append((piece.arrived_at, self._arrived_count))
@@ -134,37 +140,3 @@ class Board:
         last_rows = self.decoder.finish()
         if len(last_rows):
             self._unread.append(last_rows)
-
-    def why_no_samples(self) -> str:
-        """The likeliest cause, going by what did come, and its fix."""
-        device = self.port.device
-        bauds = " or ".join(map(str, self.bauds))
-        if not self.latest_bytes:
-            return (
-                f"The port {device} is open, but nothing came from it in {START_S:g} s at {bauds} baud. "
-                "Check that it is the board's port, that the board is on and has its sketch, and that the baud "
-                "rate and the protocol are the board's: one with the Chords firmware is silent under any other."
-            )
-
-        for protocol, decoder_class in DECODERS.items():
-            if protocol != self.protocol and len(decoder_class().feed(self.latest_bytes)):
-                return (
-                    f"The board on {device} does not speak {self.protocol!r}, but seems to speak "
-                    f"{protocol!r}. Set the protocol to that."
-                )
-
-        text = _TRAILING_TEXT.search(self.latest_bytes)
-        if text:
-            lines = text[1].strip().splitlines()
-            example = lines[-1][:_MAX_QUOTED_CHARACTERS].decode() if lines else ""
-            such_as = f", such as {example!r}," if is_listed(device) else ""
-            return (
-                f"The board on {device} sends text{such_as} but no samples. Have its sketch "
-                "print one line of numbers for each sample, and set the protocol to 'lines'; or choose the "
-                "protocol of its firmware."
-            )
-        return (
-            f"What comes from {device} cannot be read as {self.protocol!r} at {bauds} baud. Set the baud "
-            "rate to the board's (the number in its sketch's Serial.begin, often 9600, 115200 or 230400), and "
-            "check the protocol."
-        )

@@ -15,9 +15,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._utils.arrays import Array
+from ..io.text.serial_lines import Readings, RowBuilder, with_colons
+from .line_layout import LayoutFinder, LineLayout
 
 Row = Sequence[float]  # one sample of each channel
-Labels = list[bytes | None]  # one for each number on a line of text
 
 
 class Decoder:
@@ -44,104 +45,72 @@ class Decoder:
 
 
 class TextDecoder(Decoder):
-    """A line of text for each sample: ``512``, ``-3.5,20``, or ``emg:512 envelope:20`` as for Arduino's plotter."""
+    """Text, such as ``512``, ``-3.5,20`` or ``EMG = 2.5 V``. A line means what it does in a saved log."""
 
     _MAX_LINE_BYTES = 512
-    _FRAMES_TO_AGREE = 3
-    _FIELD = re.compile(
-        rb"""
-        (?: (?P<label> [A-Za-z_] [\w .-]{0,31} ) [:=] [ ]* )?
-        (?P<number>
-            [-+]? (?: \d+\.?\d* | \.\d+ ) (?: e[-+]?\d+ )?
-            | -?nan | -?inf
-            | ovf  # what Arduino prints for a float that is too large
-        )
-        (?: [ \t]* [,;] [ \t]* | [ \t]+ | $ )  # a separator, or the end of the line
-        """,
-        re.IGNORECASE | re.VERBOSE,
-    )
-    _UNPRINTABLE = re.compile(rb"[^\t -~]")
-    _WORD = re.compile(rb"[A-Za-z]{2}")
+    _LINE_END = re.compile(rb"[\r\n]")
+    _TOO_LONG = "\N{REPLACEMENT CHARACTER}"  # stands for such a line, and is taken for noise
 
     def __init__(self) -> None:
+        self.layout: LineLayout | None = None  # until it is known
+        self._finder = LayoutFinder()
+        self._builder = RowBuilder([])
         self._unfinished = b""
         self._saw_line_start = False  # joined in mid-line, 1023 would be read as 23
-        self._labels: Labels = []
-        self._agreeing_rows: list[Row] = []
-
-    @property
-    def titles(self) -> list[str]:
-        """A title for each column; none if the lines have no labels."""
-        if not any(self._labels):
-            return []
-        return [label.decode() if label else f"column {n}" for n, label in enumerate(self._labels, 1)]
 
     def expect_frame_start(self) -> None:
         self._unfinished = b""
         self._saw_line_start = True
 
     def feed(self, data: bytes) -> Array:
-        kept_bytes = self._MAX_LINE_BYTES + 1  # one more shows that a line was too long
-        *lines, unfinished = re.split(rb"[\r\n]", self._unfinished + data)
-        self._unfinished = unfinished[:kept_bytes]
+        *lines, unfinished = self._LINE_END.split(self._unfinished + data)
+        self._unfinished = unfinished[: self._MAX_LINE_BYTES + 1]  # one more shows that a line was too long
 
         rows: list[Row] = []
         for line in lines:
             if self._saw_line_start and line:
-                rows += self._decode_line(line[:kept_bytes])
+                rows += self._decode_line(self._as_text(line))
             self._saw_line_start = True
         return self._as_array(rows)
 
-    def _decode_line(self, line: bytes) -> list[Row]:
-        labels, row = self._parse(line)
-        if not self.channel_count:
-            return self._find_channels(labels, row)
-        if labels == self._labels:
-            return [row]
-        if self._is_message(line, labels):
-            return []
-        return self._lost_rows(1)
+    def finish(self) -> Array:
+        rows = [] if self.layout else self._start(self._finder.finish())
+        rows += [self._row(readings) for _, readings in self._builder.finish()]
+        return self._as_array(rows)
 
-    def _parse(self, line: bytes) -> tuple[Labels, Row]:
-        """The labels and the numbers. Both are empty if the line holds anything else."""
+    def _as_text(self, line: bytes) -> str:
         if len(line) > self._MAX_LINE_BYTES:
-            return [], []
-        line = line.strip()
-        labels = []
-        row = []
-        position = 0
-        while position < len(line):
-            field = self._FIELD.match(line, position)
-            if field is None:
-                return [], []
-            label, number = field.groups()
-            value = math.nan if number.isalpha() else float(number)
-            labels.append(label)
-            row.append(value if math.isfinite(value) else math.nan)
-            position = field.end()
-        return labels, row
+            return self._TOO_LONG
+        return line.decode(errors="replace").rstrip(" \t")
 
-    def _find_channels(self, labels: Labels, row: Row) -> list[Row]:
-        """A banner can hold numbers too, but not in the same layout on line after line."""
-        if labels != self._labels:
-            self._labels = labels
-            self._agreeing_rows = []
-        if row:
-            self._agreeing_rows.append(row)
-        if len(self._agreeing_rows) < self._FRAMES_TO_AGREE:
+    def _decode_line(self, line: str) -> list[Row]:
+        if not line:
             return []
-        self.channel_count = len(row)
-        return self._agreeing_rows
+        if self.layout is None:
+            return self._start(self._finder.add(line))
+        if self.layout.lacks_colons:
+            line = with_colons(line)
+        return [self._row(readings) for _, readings in self._builder.add(line)]
 
-    def _is_message(self, line: bytes, labels: Labels) -> bool:
-        """Whether a line of the wrong layout is something that the sketch printed, and not a damaged sample."""
-        if line.isspace():
-            return True
-        if self._UNPRINTABLE.search(line) or not self._WORD.search(line):
-            return False
-        has_a_samples_label = any(label and label in line for label in self._labels)
-        is_only_numbers = bool(labels) and not any(labels)
-        return not (has_a_samples_label or is_only_numbers)
+    def _start(self, layout: LineLayout | None) -> list[Row]:
+        """The rows of the lines that were kept until their layout was known."""
+        if layout is None:
+            return []
+        self.layout = layout
+        self.channel_count = len(layout.titles)
+        self._builder = RowBuilder(layout.titles)
+        return [row for line in layout.lines for row in self._decode_line(line)]
+
+    def _row(self, readings: Readings) -> Row:
+        return [_finite_or_nan(readings.get(title, "nan")) for title in self._builder.titles]
+
+
+def _finite_or_nan(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:  # it is "ovf"
+        return math.nan
+    return value if math.isfinite(value) else math.nan
 
 
 class SpikerBoxDecoder(Decoder):

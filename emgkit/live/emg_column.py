@@ -8,20 +8,32 @@ import numpy as np
 
 from .._utils.arrays import Array
 from ..errors import EmgError
-from ..io.choose import guess_warning, obvious_emg
+from ..io.choose import channel_named, obvious_emg
 from ..io.columns import assemble
 from ..io.devices import plain
 from ..io.file_part import FilePart
+from ..io.layout import Layout
 from ..io.names import channel_kind
+from ..io.text.serial_lines import is_numbered
+from ..io.text.sniff import sniff
 from ..io.text.table import Row, Table
+from ..io.trends import counts_up
+from .line_layout import LineLayout
 
-_ROLES = {"time": "a clock", "counter": "a counter"}
-_KINDS = {"angle": "an angle", "other": "another quantity", "emg": "another signal", None: "another signal"}
+# What a column may be, in words for the user, and from the likeliest to be the EMG to the least likely.
+_MUSCLE = "a muscle's signal"
+_SIGNAL = "a signal"
+_CLOCK = "a clock"
+_NO_SIGNAL = "no signal"
+_MEANINGS = {"emg": _MUSCLE, None: _SIGNAL, "other": "another quantity", "angle": "an angle"}
+_LIKELIEST_FIRST = [*_MEANINGS.values(), _CLOCK, _NO_SIGNAL]
+
+_PRINT_EMG = "Have the sketch print the EMG, as with Serial.println(analogRead(A0))."
 
 
 @dataclass(frozen=True)
 class EmgColumn:
-    """The column that is passed on. `account` says what each was taken for, and `warning` what is in doubt."""
+    """The column that is passed on. `account` says what each was taken for, and `warning` what seems wrong."""
 
     index: int
     unit: str | None
@@ -29,58 +41,75 @@ class EmgColumn:
     warning: str | None
 
 
-def choose_column(titles: list[str], rows: Array, channel: int | None, may_quote: bool) -> EmgColumn:
-    """The EMG among the first `rows`, unless `channel` names it. Titles are named only if `may_quote`."""
-    header = [Row(titles)] if titles else []
-    table = Table(["\t".join(row) for row in header], header, list(rows.T), {}, [], is_log=True)
-    with np.errstate(all="ignore"):
-        layout = plain.layout(table)
-        part = assemble(table, layout)
+def choose_column(lines: LineLayout, rows: Array, channel: int | None) -> EmgColumn:
+    """The EMG among the first `rows` of these lines, unless `channel` names it."""
+    layout, part = _read_as_table(lines, rows)
+    names = [_name(layout, index) for index in range(rows.shape[1])]
+    meanings = [_meaning(layout, part, index) for index in range(rows.shape[1])]
 
-    signals = {each.name: each for each in part.channels}
-    index_by_name = {column.name: index for index, column in layout.columns.items()}
-    names = [_name(titles, index, may_quote) for index in range(rows.shape[1])]
-    meanings = ["no signal"] * len(names)
-    for index, column in layout.columns.items():
-        if column.role != "signal":
-            meanings[index] = _ROLES[column.role]
-        elif column.name in signals:
-            meanings[index] = _KINDS[channel_kind(signals[column.name])]
+    index = _find_emg(layout, part, meanings) if channel is None else channel - 1
 
-    if channel is not None:
-        index = channel - 1
-        doubt = None
-        if meanings[index] in _ROLES.values():
-            doubt = f"But it seems to be {meanings[index]}. Leave the channel out to have the EMG found."
-    elif signals:
-        name, is_clear = _likeliest(part)
-        index = index_by_name[name]
-        doubt = None if is_clear else "If that is wrong, set the channel to the EMG's column."
-    else:
-        raise EmgError("The board's lines hold only a clock or a counter. Have its sketch print the EMG.")
+    warning = None
+    if channel is None and meanings[index] not in (_MUSCLE, _SIGNAL):
+        warning = f"The lines seem to hold no EMG: {names[index]} looks like {meanings[index]}. {_PRINT_EMG}"
+    elif meanings[index] == _CLOCK:
+        warning = (
+            f"Column {channel} seems to be a clock, not the EMG. Leave the channel out to have it found."
+        )
 
     account = f"The EMG is taken from {names[index]}."
-    others = [f"{names[other]} as {meanings[other]}" for other in range(len(names)) if other != index]
+    others = [f"{names[other]} is {meanings[other]}" for other in range(len(names)) if other != index]
     if others:
-        account += f" Left out: {', '.join(others)}."
-    return EmgColumn(index, None, account, f"{account} {doubt}" if doubt else None)
+        account += f" Of the rest, {', '.join(others)}."
+    unit = layout.columns[index].unit if index in layout.columns else None
+    return EmgColumn(index, unit, account, warning)
 
 
-def _likeliest(part: FilePart) -> tuple[str, bool]:
-    """The EMG's name, and whether that is clear. Where `read` would ask, the first that may be EMG is taken."""
-    name = obvious_emg(part)
-    for channel in part.channels:
-        if channel.name == name:
-            return channel.name, guess_warning(part, channel, "emg") is None
-    for kind in ("emg", None):
-        for channel in part.channels:
-            if channel_kind(channel) == kind:
-                return channel.name, False
-    return part.channels[0].name, False
+def _read_as_table(lines: LineLayout, rows: Array) -> tuple[Layout, FilePart]:
+    """Lines without labels may have their titles in the header, if the board printed one."""
+    titles = Row(lines.titles)
+    if lines.titles != [f"column {index + 1}" for index in range(len(titles))]:
+        return _read_under(["\t".join(titles)], [titles], rows)
+    try:
+        dialect = sniff("\n".join(lines.lines).encode())
+        return _read_under(lines.header, [Row(dialect.cells(line)) for line in lines.header], rows)
+    except EmgError:  # the header does not fit the rows, so it is only a banner
+        return _read_under([], [], rows)
 
 
-def _name(titles: list[str], index: int, may_quote: bool) -> str:
-    number = f"column {index + 1}"
-    if may_quote and titles and titles[index] != number:
-        return f"{number} ({titles[index]!r})"
-    return number
+def _read_under(header_lines: list[str], header_rows: list[Row], rows: Array) -> tuple[Layout, FilePart]:
+    table = Table(header_lines, header_rows, list(rows.T), texts={}, warnings=[], is_log=True)
+    with np.errstate(all="ignore"):
+        layout = plain.layout(table)
+        return layout, assemble(table, layout)
+
+
+def _find_emg(layout: Layout, part: FilePart, meanings: list[str]) -> int:
+    """The column that `read` takes. Where `read` would ask, it is the first of the likeliest."""
+    if not part.channels:
+        raise EmgError(f"The board's lines hold only a clock, or values that are not numbers. {_PRINT_EMG}")
+    obvious = obvious_emg(part)
+    for index, column in layout.columns.items():
+        if column.name == obvious:
+            return index
+    return meanings.index(min(meanings, key=_LIKELIEST_FIRST.index))
+
+
+def _name(layout: Layout, index: int) -> str:
+    column = layout.columns.get(index)
+    if column is None or is_numbered(column.name):
+        return f"column {index + 1}"
+    return f"column {index + 1} ({column.name!r})"
+
+
+def _meaning(layout: Layout, part: FilePart, index: int) -> str:
+    column = layout.columns.get(index)
+    if column is None:
+        return _NO_SIGNAL
+    if column.role != "signal":
+        return _CLOCK
+    channel = channel_named(part, column.name)
+    if channel is None:
+        return _NO_SIGNAL
+    kind = channel_kind(channel)
+    return _CLOCK if kind in ("emg", None) and counts_up(channel.values) else _MEANINGS[kind]

@@ -10,9 +10,10 @@ from .._utils.arrays import Array
 from ..errors import EmgError, check_choice, check_integer
 from .board import SILENCE_S, Board
 from .decoders import DECODERS, TextDecoder
+from .diagnosis import why_no_samples
 from .emg_column import choose_column
-from .handshakes import BAUDS, STOP_COMMANDS, start_board
-from .port import Port, is_listed
+from .handshakes import BAUDS, start_board, stop_board
+from .port import Port
 from .rate import measured_rate, span_s
 from .source import Source, check_given_fs
 
@@ -49,10 +50,9 @@ class SerialSource(Source):
         if self._cancelled:  # while the port was being opened
             self._cancel()
 
-        self._progress = "Waiting for the board to start."
-        stated_fs = start_board(board, self._channel or 1)
+        stated_fs = start_board(board, self._channel or 1, report=self._report)
         if not board.has_samples():
-            raise EmgError(board.error or board.why_no_samples())
+            raise EmgError(board.error or why_no_samples(board))
         self._check_channel(board.decoder.channel_count)
 
         self.fs = self._given_fs or stated_fs or self._measure_fs(board)
@@ -62,6 +62,9 @@ class SerialSource(Source):
                 "Leave the rate (fs) out unless you changed the firmware."
             )
         self._choose_column(board)
+
+    def _report(self, progress: str) -> None:
+        self._progress = progress
 
     def _choose_column(self, board: Board) -> None:
         decoder = board.decoder
@@ -76,9 +79,12 @@ class SerialSource(Source):
         if decoder.channel_count > 1:
             self._progress = "Finding the EMG among the columns."
             board.wait_until(has_enough, _CHOOSING_S)
-        column = choose_column(decoder.titles, board.unread_rows(), self._channel, is_listed(self._device))
+        assert decoder.layout is not None  # there are samples
+        column = choose_column(decoder.layout, board.unread_rows(), self._channel)
+        self.unit = column.unit
         self._column = column.index
         self._chosen = column.account
+        self._had_choice = self._channel is None and decoder.channel_count > 1
         if column.warning:
             self._warnings.append(column.warning)
 
@@ -125,8 +131,7 @@ class SerialSource(Source):
         board = self._board
         self._board = None
         if board is not None:
-            if self._protocol in STOP_COMMANDS:
-                board.port.write(STOP_COMMANDS[self._protocol])
+            stop_board(board)
             board.port.close()
 
 
@@ -154,14 +159,14 @@ def serial(
         The speed of the link. Without it, "lines" uses 115200, and the others try their makers' speeds.
     channel : int, optional
         Which channel, or which column of a line, counting from 1. Without it, "lines" takes the column that
-        `emgkit.read` takes from a log of them, and never a clock; a warning names it if another could be the
-        EMG. The other protocols take the first channel.
+        `emgkit.read` takes from a log of them, and never a clock; if there are several, a warning names it.
+        The other protocols take the first channel.
 
     Returns
     -------
     Source
         The port is opened by a ``with`` block, as in ``with source: rec = source.record(5)``. Values stay as
-        sent: in counts, or in an unknown unit for "lines".
+        sent: in counts, or for "lines" in the unit that they name, if any.
 
     See Also
     --------

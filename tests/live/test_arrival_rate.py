@@ -55,7 +55,7 @@ def test_a_reset_spoils_neither_the_rate_nor_the_first_sample(monkeypatch):
     source._open()  # as a dashboard does: a warning here would fail the test
     assert source.fs == 200
     assert "measured: 200 Hz" in source._warnings[0]
-    assert source.record(403 / 200).emg.tolist() == [1, 2, 3, *range(400)]
+    assert source.record(2).emg.tolist() == list(range(400))
 
 
 def test_too_little_to_measure_is_an_error_and_no_guess(monkeypatch):

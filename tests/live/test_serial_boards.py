@@ -26,10 +26,17 @@ def no_real_ports(monkeypatch):
     monkeypatch.setattr("serial.tools.list_ports.comports", list)
 
 
+@pytest.fixture(autouse=True)
+def no_bootloaders(monkeypatch):
+    """These boards start at once. test_connecting.py has those that take their time."""
+    monkeypatch.setattr("emgkit.live.handshakes.BOOT_S", 0)
+    monkeypatch.setattr("emgkit.live.board._STALE_S", 0)
+
+
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr("emgkit.live.board.START_S", 0.5)
     monkeypatch.setattr("emgkit.live.handshakes.START_S", 0.5)
+    monkeypatch.setattr("emgkit.live.handshakes._CHORDS_ANSWER_S", 0.25)
 
 
 def until(done):
@@ -114,9 +121,9 @@ def test_samples_outlive_a_cable_that_is_pulled_while_the_rate_is_measured():
         puller.join()
 
 
-def test_chords_is_found_at_its_second_baud_rate_and_its_name_gives_the_rate():
+def test_a_chords_boards_name_gives_the_rate_and_its_counter_the_gaps():
     with (
-        FakeBoard(X, "chords", 250, speed=10, baud=115200, skip=range(100, 130)) as board,
+        FakeBoard(X, "chords", 250, speed=10, skip=range(100, 130)) as board,
         ek.live.serial(board.port, protocol="chords") as source,
     ):
         rec = source.record(1)
@@ -126,7 +133,7 @@ def test_chords_is_found_at_its_second_baud_rate_and_its_name_gives_the_rate():
 
 def test_a_given_rate_wins_over_the_boards_with_a_warning():
     with (
-        FakeBoard(X, "chords", 500, boot_s=0.4) as board,
+        FakeBoard(X, "chords", 500) as board,
         pytest.warns(ek.EmgWarning, match="500 Hz, but the rate given, 400 Hz"),
         ek.live.serial(board.port, protocol="chords", fs=400) as source,
     ):
@@ -135,7 +142,7 @@ def test_a_given_rate_wins_over_the_boards_with_a_warning():
 
 def test_a_spikerbox_pro_is_started():
     with (
-        FakeBoard(X, "spikerbox", 10_000, name="MSBPCDC", boot_s=0.1) as board,
+        FakeBoard(X, "spikerbox", 10_000, waits_for_start=True) as board,
         ek.live.serial(board.port, protocol="spikerbox", fs=10_000) as source,
     ):
         assert_array_equal(source.record(0.1).emg, X[:1000, 0])
@@ -144,7 +151,7 @@ def test_a_spikerbox_pro_is_started():
 def test_a_spikershield_is_asked_for_more_channels():
     ramps = np.arange(5000)[:, None] + [0, 5000, 10_000]
     with (
-        FakeBoard(ramps, "spikerbox", 1000, name="MUSCLESS") as board,
+        FakeBoard(ramps, "spikerbox", 1000, name="MUSCLESS", channels=1, is_shield=True) as board,
         ek.live.serial(board.port, protocol="spikerbox", fs=1000, channel=3) as source,
     ):
         emg = source.record(0.1).emg

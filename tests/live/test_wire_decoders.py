@@ -96,7 +96,7 @@ def test_neither_noise_nor_another_protocol_passes_for_samples(protocol):
     [
         (b"MyoWare Example_01\r\nRate: 500\r\n2\r\n1\r\n0\r\n", [[2], [1], [0]]),
         (b"500\n-1.5,2\n+.5, 3e2\n4.\t5\n6 7\n8;9,\n", [[-1.5, 2], [0.5, 300], [4, 5], [6, 7], [8, 9]]),
-        (b"raw:1,env 2:2\r" * 3 + b"Gain: 4\rraw:1,env\r", [[1, 2]] * 3 + [[nan, nan]]),
+        (b"raw:1,env 2:2\r" * 3 + b"Gain: 4\rraw:1,env\r", [[1, 2]] * 3 + [[1, nan]]),
         (b"1\n2\n3\nCalibrating 5 s\n\n \nbattery: 80\n4\n", [[1], [2], [3], [4]]),
         (
             b"1\n2\n3\n5\xf02\n5x2\n4,4\n1.2.3\nnan\novf\n-inf\n1e999\n4\n5",

@@ -1,6 +1,6 @@
 """Serial-monitor logs, such as 'EMG: 512, angle: 40' or '12:00:01.250 -> 512', rewritten as tables.
 
-The counts and shares here were found by trial.
+`serial_lines` says what each line means. The counts and shares here were found by trial.
 """
 
 import io
@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from ..numbers import stated_rate
 from .blocks import read_tables
+from .serial_lines import LABEL, LINE_WITHOUT_COLONS, MONITOR_STAMP, Row, RowBuilder, parse_line, with_colons
 from .sniff import most, sample_lines
 from .table import Table
 
@@ -22,59 +23,44 @@ _BANNER_BYTES = 4096
 _BANNER_LINES = 40
 _STAMP_TITLE = "clock"
 
-# The end of a label, with its colon or equals sign: "EMG1:", "angle =", and "):" in "EMG (mV):".
-LABEL = re.compile(r"(?:\b[^\W\d]\w*|[)\]]) *[:=]")
-# The time that a monitor puts before a line: "12:00:01.250 -> ", "[2024-05-01 12:00:01] ".
-_MONITOR_STAMP = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,:]\d+) *-> *|\[([\d :./-]+)\] *)")
-# One value, perhaps with a label and a unit: "512", ", angle: 40", "EMG = -0.5 mV".
-_READING = re.compile(
-    r"[\s,;|>\"]*"  # what parts it from the reading before
-    r"(?:(?P<label>[^\W\d][^:=,;|\t\"]{0,40}?)\s*[:=][\s,;]*)?"
-    r"(?P<value>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf|ovf)"
-    r"(?: ?(?P<unit>[muµ]?V|deg(?:rees)?|°|rad|[mu]?s)(?![\w:=]))?"  # unless it starts the next label
-    r"(?![\d:.])"  # the value is not the start of a time or a date
-)
 # A comma between digits: "0,5".
 _DECIMAL_COMMA = re.compile(rb"(?<=\d),(?=\d)")
-
-# A line whose labels have no colons: "x525", "x 525,y 235".
-_LINE_WITHOUT_COLONS = re.compile(r" *(?:[A-Za-z]{1,12} ?[-+]?\d+(?:\.\d+)?[ ,;\t]*)+")
 # A word, a space and a number: "x 525", "rest 0.5".
 _WORD_BEFORE_NUMBER = re.compile(rb"([A-Za-z]+) [-+]?\d")
-_LABEL_WITHOUT_COLON = re.compile(
-    rb"(?<![\d.])([A-Za-z]+) ?(?=[-+]?\d)"  # the "x" of "x525" or "x 525"
-    rb"|(?<=\d)([A-DF-Za-df-z])(?=[-+]?\d)"  # the "y" of "x525y235". An "e" there is an exponent
-)
+# A line that is one voltage, which no table can hold as a number: "2.50V", "-12uV".
+_LONE_VOLTAGE = re.compile(r" *[-+]?\d+(?:\.\d+)?[muµμ]?V *")
 
 
 def log_as_table(data: bytes, decimal: str | None) -> Table | None:
     """A table with a column for each label of the log; None if the text is no such log."""
-    if _has_labels_without_colons(data):
-        data = _LABEL_WITHOUT_COLON.sub(rb" \1\2:", data)
+    if has_labels_without_colons(data):
+        data = with_colons(data.decode()).encode()
     sampled = sample_lines(data)
-    is_stamped = most(sampled, _MONITOR_STAMP.match)
+    is_stamped = most(sampled, MONITOR_STAMP.match)
     # A short table under a long header of 'key: value' lines still ends in rows of its own.
     is_labelled = most(sampled, _is_labelled) and any(map(_is_labelled, sampled[-2:]))
-    if not is_stamped and not is_labelled:
+    if not is_stamped and not is_labelled and not most(sampled, _LONE_VOLTAGE.fullmatch):
         return None
 
     if decimal == ",":
         data = _DECIMAL_COMMA.sub(b".", data)
-    labels = _common_labels(data)
-    if not labels:
+    titles = _common_titles(data)
+    if not titles:
         return None
-    text, skipped_count = _as_tab_separated(data, labels, is_stamped)
+    builder = RowBuilder(titles)
 
-    table = read_tables(text)[0]
+    table = read_tables(_as_tab_separated(data, builder, is_stamped))[0]
     table.is_log = True
-    if skipped_count:
-        table.warnings.append(f"{skipped_count} line(s) among its readings were skipped.")
+    if builder.skipped_count:
+        table.warnings.append(f"{builder.skipped_count} line(s) among its readings were skipped.")
+    if builder.damaged_count:
+        table.warnings.append(f"{builder.damaged_count} damaged line(s) among its readings became gaps.")
     return table
 
 
-def _has_labels_without_colons(data: bytes) -> bool:
+def has_labels_without_colons(data: bytes) -> bool:
     """Whether the lines are like 'x525', or like 'x 525' and 'y 235' by turns."""
-    if not most(sample_lines(data), _LINE_WITHOUT_COLONS.fullmatch):
+    if not most(sample_lines(data), LINE_WITHOUT_COLONS.fullmatch):
         return False
     # A word that stays the same from line to line is a table's first column, such as the phase of the trial.
     words = _WORD_BEFORE_NUMBER.findall(data[-_TAIL_BYTES:])
@@ -85,74 +71,41 @@ def _has_labels_without_colons(data: bytes) -> bool:
 def _is_labelled(line: str) -> bool:
     if not LABEL.search(line):
         return False
-    _, readings = _parse_line(line)
+    _, readings = parse_line(line)
     return bool(readings)
 
 
-def _common_labels(data: bytes) -> list[str]:
-    """The channels' labels. A banner's field, or a label that lost its start, is too rare to be among them."""
-    counts = Counter(label for _, readings in _parse_lines(data) for label in readings)
+def _common_titles(data: bytes) -> list[str]:
+    """The channels' titles. A banner's field, or a label that lost its start, is too rare to be among them."""
+    counts = Counter(title for line in _lines(data) for title in parse_line(line)[1])
     rare_count = max(1, _RARE_LABEL_SHARE * max(counts.values(), default=0))
-    return [label for label, count in counts.items() if count > rare_count]
+    return [title for title, count in counts.items() if count > rare_count]
 
 
-def _as_tab_separated(data: bytes, labels: list[str], is_stamped: bool) -> tuple[bytes, int]:
-    """The text of a table, and how many lines after the first reading held none."""
-    titles = [_STAMP_TITLE, *labels] if is_stamped else labels
+def _as_tab_separated(data: bytes, builder: RowBuilder, is_stamped: bool) -> bytes:
+    """The text of a table."""
     lines = []
     banner = data[:_BANNER_BYTES].decode(errors="ignore").split("\n")[:_BANNER_LINES]
     fs = stated_rate(banner)
     if fs:
         lines.append(f"# fs = {fs} Hz")
-    lines.append("\t".join(titles))
+    lines.append("\t".join([_STAMP_TITLE, *builder.titles] if is_stamped else builder.titles))
 
-    wanted = set(labels)
-    row: dict[str, str] = {}
-    skipped_count = 0
-    for stamp, readings in _parse_lines(data):
-        readings = {label: value for label, value in readings.items() if label in wanted}
-        if not readings:
-            if row:
-                skipped_count += 1
-            continue
-        # Channels may take a line each, so a row is complete only when one of its labels comes again.
-        if not row.keys().isdisjoint(readings):
-            lines.append(_join_cells(row, titles))
-            row = {}
-        row.setdefault(_STAMP_TITLE, stamp)
-        row.update(readings)
-    lines.append(_join_cells(row, titles))
-    return "\n".join(lines).encode() + b"\n", skipped_count
+    for stamp, readings in _rows(data, builder):
+        cells = "\t".join([readings.get(title, "") for title in builder.titles])
+        lines.append(f"{stamp}\t{cells}" if is_stamped else cells)
+    return "\n".join(lines).encode() + b"\n"
 
 
-def _join_cells(row: dict[str, str], titles: list[str]) -> str:
-    return "\t".join([row.get(title, "") for title in titles])
+def _rows(data: bytes, builder: RowBuilder) -> Iterator[Row]:
+    last_line_start = data.rfind(b"\n") + 1
+    if not parse_line(data[last_line_start:].decode())[1]:
+        data = data[:last_line_start]  # a capture that ends in mid-line has lost no sample
+    for line in _lines(data):
+        yield from builder.add(line)
+    yield from builder.finish()
 
 
-def _parse_lines(data: bytes) -> Iterator[tuple[str, dict[str, str]]]:
+def _lines(data: bytes) -> Iterator[str]:
     for line in io.BytesIO(data):
-        if line.strip(b" \t\n,;"):
-            yield _parse_line(line.decode())
-
-
-def _parse_line(line: str) -> tuple[str, dict[str, str]]:
-    """A line's time stamp, and its values by label; no values if a number in it is no part of a reading."""
-    stamp = ""
-    position = 0
-    if match := _MONITOR_STAMP.match(line):
-        stamp = match[1] or match[2]
-        position = match.end()
-
-    readings: dict[str, str] = {}
-    while match := _READING.match(line, position):
-        label, value, unit = match.groups()
-        if not label or label in readings:
-            label = f"column {len(readings) + 1}"
-        if unit:
-            label = f"{label} ({unit})"
-        readings[label] = value
-        position = match.end()
-
-    if re.search(r"\d", line[position:]):
-        return stamp, {}
-    return stamp, readings
+        yield line.decode().rstrip()
