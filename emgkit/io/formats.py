@@ -9,6 +9,7 @@ import numpy as np
 from .._utils.saving import PathLike
 from ..errors import EmgError, check_integer
 from .binary import acq, arrays, c3d, edf, matlab, wav, wfdb
+from .binary.wfdb_files import header_of
 from .binary.workbook import ZIP_SIGNATURE, is_workbook, sheet_texts
 from .choose import choose_part
 from .devices import parts_in
@@ -102,8 +103,8 @@ def _parse(path: Path, decimal: str | None, encoding: str | None) -> list[FilePa
     if arrays.is_archive(path):
         return arrays.read_archive(path)
     suffix = path.suffix.lower()
-    if suffix == ".dat" and path.with_suffix(".hea").is_file():
-        return wfdb.read(path.with_suffix(".hea"))
+    if suffix == ".dat" and (header := header_of(path)):
+        return wfdb.read(header)
 
     head = first_bytes(path)
     for signature, reader in _READERS_BY_SIGNATURE.items():

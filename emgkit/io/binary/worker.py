@@ -160,22 +160,14 @@ def read_mat73(path: str, max_values: int) -> dict[str, Any]:
 def read_wfdb(path: str, max_values: int) -> dict[str, Any]:
     import wfdb
 
-    record_path = os.path.abspath(path.rpartition(".")[0])
+    record_path = path.removesuffix(".hea")
     header = wfdb.rdheader(record_path)
-    # The header of a record in several segments has no file_name and no samps_per_frame.
-    for file_name in getattr(header, "file_name", None) or []:
-        if not os.path.isfile(os.path.join(os.path.dirname(record_path), file_name)):
-            return {"missing": file_name}
+    # The header of a record in several segments has no samps_per_frame.
     values_per_frame = sum(getattr(header, "samps_per_frame", None) or [header.n_sig])
     _check_count((header.sig_len or 0) * values_per_frame, max_values)
 
     record = wfdb.rdrecord(record_path, smooth_frames=False)  # so that each channel keeps its own rate
-    signals = zip(record.sig_name, record.e_p_signal, record.samps_per_frame, record.units, strict=True)
-    channels = [
-        {"name": name or "", "values": values, "fs": record.fs * samples_per_frame, "unit": unit}
-        for name, values, samples_per_frame, unit in signals
-    ]
-    return {"channels": channels}
+    return {"signals": record.e_p_signal}
 
 
 # Each job, and the libraries that it imports.
