@@ -3,13 +3,14 @@
 const PIECE_BYTES = 4 * 1024 * 1024; // under Jupyter's default message limit, past which the connection drops
 const DOWNLOAD_URL_LIFE_MS = 60000; // a page is not told when a download has begun, so this is generous
 
-// Lets a click on `button`, or a drop onto it, choose a file. Returns the hidden input that opens the dialog.
+// Lets a click on `button`, or a drop onto it, choose files. Returns the hidden input that opens the dialog.
 function makeFileInput(button, onChosen) {
   const input = document.createElement("input");
   input.type = "file";
+  input.multiple = true; // a WFDB record is several files
   input.hidden = true;
   input.onchange = () => {
-    onChosen(input.files[0]);
+    onChosen([...input.files]);
     input.value = ""; // or choosing the same file again would be no change
   };
 
@@ -22,7 +23,7 @@ function makeFileInput(button, onChosen) {
   button.ondragover = takeOver;
   button.ondrop = (event) => {
     takeOver(event);
-    onChosen(event.dataTransfer.files[0]);
+    onChosen([...event.dataTransfer.files]);
   };
   return input;
 }
@@ -39,22 +40,30 @@ function saveFile(name, bytes) {
 function render({ model, el }) {
   const viewId = Math.random().toString(36).slice(2); // all the views of a widget get each message
   const send = (message, buffers) => model.send({ ...message, view: viewId }, undefined, buffers);
-  let file;
+  let files = []; // those that were chosen together
+  let index = 0; // of the one that is being sent
 
   const button = document.createElement("button");
   button.className = "jupyter-widgets jupyter-button widget-button";
   button.textContent = model.get("text");
   el.classList.add("emgkit-transfer");
   el.append(button);
-  if (model.get("uploads")) el.append(makeFileInput(button, offer));
+  if (model.get("uploads")) el.append(makeFileInput(button, start));
   else button.onclick = () => send({ kind: "want" });
 
-  function offer(chosen) {
-    file = chosen;
-    if (file) send({ kind: "offer", name: file.name, size: file.size });
+  function start(chosen) {
+    files = chosen;
+    index = 0;
+    if (files.length) offer();
+  }
+
+  function offer() {
+    const { name, size } = files[index];
+    send({ kind: "offer", name, size, index, count: files.length });
   }
 
   async function sendPiece(offset) {
+    const file = files[index];
     const percent = Math.round((100 * offset) / file.size);
     button.textContent = `Uploading, ${percent}%`;
     button.disabled = true;
@@ -70,6 +79,9 @@ function render({ model, el }) {
     if (message.view !== viewId) return;
     if (message.kind === "next") {
       await sendPiece(message.offset);
+    } else if (message.kind === "another") {
+      index += 1;
+      offer();
     } else if (message.kind === "done") {
       button.textContent = model.get("text");
       button.disabled = false;

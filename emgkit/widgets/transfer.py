@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -12,14 +10,11 @@ from typing import Any
 import anywidget
 import traitlets
 
-from .._utils.saving import MAX_UPLOAD_BYTES
 from ..errors import EmgError
+from .uploaded import UploadFolder
 
 # It shows an error on the page, as `Dashboard._guard` does.
 Guard = Callable[[], AbstractContextManager[None]]
-
-_MAX_NAME_LENGTH = 120  # characters: well under the 255 bytes that most file systems allow
-_WFDB_SUFFIXES = {".hea", ".dat"}  # a WFDB record is two files, which are uploaded one after the other
 
 
 class _Button(anywidget.AnyWidget):
@@ -45,59 +40,51 @@ class Download(_Button):
 class Upload(_Button):
     """Takes a file in pieces, into a temporary folder, and then calls `use` with its path.
 
-    The browser sends an "offer" with the file's name and size. The kernel asks for the "next" piece until it has
-    them all, or something fails. Then it says "done".
+    The browser sends an "offer" with a file's name and size. The kernel asks for the "next" piece until it has them
+    all. Of several files that were chosen together, it then asks for "another". It says "done" after the last, or
+    when something fails.
     """
 
     def __init__(self, text: str, use: Callable[[Path], None], guard: Guard) -> None:
+        self._folder = UploadFolder()
         super().__init__(text=text, uploads=True)
         self._use = use
         self._guard = guard
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._path = Path()
+        self._paths: list[Path] = []  # of the files that were chosen together. The last is arriving
         self._total_bytes = 0
+        self._more_follow = False
         self.on_msg(self._received)
+
+    def close(self) -> None:
+        self._folder.clear()
+        super().close()
 
     def _received(self, _: object, message: dict[str, Any], buffers: list[memoryview]) -> None:
         reply: dict[str, Any] = {"kind": "done"}
         with self._guard():
             if message["kind"] == "offer":
-                self._start_file(message["name"], message["size"])
+                self._start_file(message)
             elif not len(buffers[0]):
-                raise EmgError(f"The browser could not read {self._path.name}. Choose the file again.")
+                raise EmgError(f"The browser could not read {self._paths[-1].name}. Choose the file again.")
 
-            with self._path.open("ab") as file:
+            path = self._paths[-1]
+            with path.open("ab") as file:
                 file.writelines(buffers)
-            received_bytes = self._path.stat().st_size
+            received_bytes = path.stat().st_size
             if received_bytes < self._total_bytes:
                 reply = {"kind": "next", "offset": received_bytes}
+            elif self._more_follow:
+                reply = {"kind": "another"}
             else:
-                self._use(self._path)
+                self._use(self._folder.file_to_open(self._paths))
         self.send(reply | {"view": message["view"]})
 
-    def _start_file(self, name: str, total_bytes: int) -> None:
-        if total_bytes > MAX_UPLOAD_BYTES:
-            raise EmgError(
-                f"{name} is {total_bytes / 1e6:,.0f} MB, and the upload limit is {MAX_UPLOAD_BYTES / 1e6:,.0f} MB. "
-                "Export a shorter stretch, or open it by its path from a notebook."
-            )
-        name = _safe_name(name)
-        path = self._folder_for(name) / name
-        path.unlink(missing_ok=True)
-        self._path = path
-        self._total_bytes = total_bytes
-
-    def _folder_for(self, name: str) -> Path:
-        """A new folder in place of the last one, unless this file belongs with the last file."""
-        if self._folder is not None:
-            if {self._path.suffix, Path(name).suffix} == _WFDB_SUFFIXES:
-                return Path(self._folder.name)
-            self._folder.cleanup()
-        self._folder = tempfile.TemporaryDirectory(prefix="emgkit-upload-")
-        return Path(self._folder.name)
-
-
-def _safe_name(name: str) -> str:
-    """The name comes from the browser. It must not lead out of the folder, nor be one that Windows forbids."""
-    name = re.sub(r'[\\/:*?"<>|\x00-\x1f]', "_", name).strip(". ")
-    return name[-_MAX_NAME_LENGTH:] or "upload"  # its end has the suffix
+    def _start_file(self, offer: dict[str, Any]) -> None:
+        """An offer also says which of the files that were chosen together this is, and how many they are."""
+        index = offer.get("index", 0)
+        if index == 0:
+            self._folder.begin()
+            self._paths = []
+        self._paths.append(self._folder.new_file(offer["name"], offer["size"]))
+        self._total_bytes = offer["size"]
+        self._more_follow = index + 1 < offer.get("count", 1)
