@@ -49,10 +49,11 @@ function themeTextColour(el) {
 // A canvas cannot inherit the theme's text colour. So each text that has `defaultColour` is given it, now and
 // whenever the theme changes. Returns a function that stops this.
 function followTheme(doc, el, defaultColour) {
+  const isDefault = (colour) => (colour?.value ?? colour) === defaultColour; // a glyph's is wrapped in an object
   const texts = [];
   for (const bokehModel of doc.all_models) {
     for (const name of Object.keys(bokehModel.properties)) {
-      if (name.endsWith("text_color") && bokehModel[name] === defaultColour) texts.push([bokehModel, name]);
+      if (name.endsWith("text_color") && isDefault(bokehModel[name])) texts.push([bokehModel, name]);
     }
   }
 
