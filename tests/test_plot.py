@@ -1,6 +1,12 @@
+import json
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.core.json_encoder import serialize_json
+from bokeh.core.serialization import Serializer
+from bokeh.models import Plot as Figure
 from bokeh.models import Range1d
 
 import emgkit as ek
@@ -83,11 +89,52 @@ def test_signals_and_spectra_take_rate_and_unit_from_the_recording():
         ),
         (lambda: ek.plot.boxes([1, 2], y="rmse", title=""), "cannot be plotted"),
         (lambda: ek.plot.trend(OURS, x="feature", y="rmse", title=""), "needs numbers"),
+        (lambda: ek.plot.bars(OURS, x=[], y="rmse", title=""), "x is an empty list"),
+        (lambda: ek.plot.bars(OURS, x="period_s", y="feature", title=""), "'feature' does not hold numbers"),
+        (lambda: ek.plot.bars(OURS, y="rmse", levels=50, title=""), "levels must be a dict"),
+        (
+            lambda: ek.plot.points(OURS, x=OURS.period_s, y="rmse", title=""),
+            "x must be the name of one column",
+        ),
+        (lambda: ek.plot.matrix(np.eye(2), title="", data="real"), "needs a DataFrame"),
+        (lambda: ek.plot.estimate(ek.Recording([1, 2], 1)), "needs an Estimate; got Recording"),
+        (lambda: ek.plot.regression(None), "needs an Estimate"),
+        (lambda: ek.plot.spectrum(np.ones(9), "", "real", fs=1), "dict of samples by name"),
+        (lambda: ek.plot.lines([1, 2], {"a": [1, 2, 3]}, title="", data="real"), "one row of 2 values"),
+        (lambda: ek.plot.bars(OURS, y="rmse", title="") | OURS, "Only plots"),
     ],
 )
 def test_bad_input_is_named(plot, words):
     with pytest.raises(ek.EmgError, match=words):
         plot()
+
+
+def test_a_plot_is_shown_alone_and_with_others_in_any_order():
+    a = ek.plot.bars(OURS, y="rmse", title="a")
+    b = ek.plot.boxes(OURS, y="rmse", title="b")
+    for plot, titles in ((a, "a"), (a | b, "ab"), (b, "b"), (a / a, "aa")):
+        plot._repr_mimebundle_()
+        figures = plot._view.document.select({"type": Figure})
+        assert sorted(figure.title.text[0] for figure in figures) == list(titles)
+
+
+def as_sent(figures):
+    """The figures as a browser gets them, with each id replaced by its order of appearance."""
+    text = serialize_json(Serializer(deferred=False).encode(figures))
+    text = json.dumps(json.loads(text), sort_keys=True)
+    numbers = {}
+    return re.sub(r'"id": "[^"]+"', lambda found: str(numbers.setdefault(found[0], len(numbers))), text)
+
+
+def test_joined_plots_have_the_same_parts_and_links_as_the_originals(rec):
+    a = ek.plot.recording(rec)  # two figures on one time axis
+    b = ek.plot.regression(ek.estimate_angle(rec))  # a colour map, and tools that name their renderers
+    joined = a | b
+    assert as_sent(joined._figures) == as_sent(a._figures + b._figures)
+    assert not joined._figures[1].references() & b._figures[0].references()
+
+    above, below = joined._figures[0].select({"type": Figure})
+    assert above.x_range is below.x_range
 
 
 def test_whiskers_stop_before_outliers():

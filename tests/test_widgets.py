@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from bokeh.models import Axis
 from scipy.io import wavfile
 
 import emgkit as ek
@@ -121,3 +122,12 @@ def test_every_real_export_reaches_a_plot_or_a_message(device_files):
             status += ui.explorer._status.value
         assert "Error(" not in status, path
         assert status or ui.explorer.estimate, path
+
+
+@pytest.mark.parametrize("lesson", ["motor_units", "cleaning", "windows", "activity"])
+def test_a_lesson_marks_an_unknown_unit(rec, lesson):
+    ui = getattr(ek.dashboards, lesson)(ek.Recording(rec.emg, rec.fs))
+    ui._use_given.value = True
+    labels = " ".join(axis.axis_label or "" for axis in ui._view.document.select({"type": Axis}))
+    assert "EMG (unit?)" in labels
+    assert "None" not in labels

@@ -10,12 +10,14 @@ from bokeh.models import BoxAnnotation
 from numpy.typing import ArrayLike
 
 from ..analysis import spectra
-from ..errors import EmgError, check_number
+from ..errors import EmgError, check_integer, check_number
 from ..estimate import Estimate
 from ..recording import Recording, check_recording
 from .charts import Lines, Tracking, outline
+from .checks import as_curve, as_numbers, check_bursts, check_estimate, check_series
 from .display import Plot, title_with_origin
-from .style import ANGLE_LABEL, ESTIMATE, LEFT_MARGIN, set_labels, upper_first
+from .layout import in_two_rows
+from .style import ANGLE_LABEL, ESTIMATE, LEFT_MARGIN, set_labels, unit_label, upper_first
 
 _OUTLINE_BINS = 1500  # about twice the explorer's, since a zoom here brings no more detail
 _MAX_POINTS_WITH_DOTS = 20  # found by trial
@@ -69,7 +71,9 @@ def lines(
     >>> ek.plot.lines(rec.time, {"raw": rec.emg}, title="EMG", data=rec, y_label="uV")
     [Plot: run this cell to show it]
     """
-    x = np.asarray(x)
+    check_series(series)
+    height = check_integer("height", height)
+    x = as_numbers("x", x)
     dots = x.size <= _MAX_POINTS_WITH_DOTS
     scale = "log" if log else "linear"
     chart = Lines(
@@ -78,7 +82,7 @@ def lines(
 
     curves = {}
     for name, values in series.items():
-        y = np.broadcast_to(np.asarray(values, float), x.shape)
+        y = as_curve(name, values, x.size)
         positions, y = outline(y, 0, y.size, _OUTLINE_BINS)
         if log:
             y = np.where(y > 0, y, np.nan)
@@ -130,8 +134,9 @@ def signals(
     >>> ek.plot.signals({"raw": rec.emg, "envelope": ek.envelope(rec.emg, rec.fs)}, "EMG", rec)
     [Plot: run this cell to show it]
     """
+    check_series(series)
     fs = _sampling_rate(data, fs)
-    lengths = sorted({np.size(values) for values in series.values()})
+    lengths = sorted({np.size(values) for _, values in series.items()})
     if len(lengths) != 1:
         raise EmgError(f"Give one or more signals of one length; their lengths are {lengths}.")
     if y_label is None:
@@ -140,6 +145,7 @@ def signals(
     time = np.arange(lengths[0]) / fs
     plot = lines(time, series, title=title, data=data, y_label=y_label, height=230)
     if shade is not None:
+        check_bursts(shade)
         figure = plot._figures[0]
         for onset_s, offset_s in shade[["onset_s", "offset_s"]].to_numpy().tolist():
             figure.add_layout(
@@ -178,7 +184,7 @@ def recording(rec: Recording) -> Plot:
     above.update(height=160, x_range=below.x_range)  # the two zoom together
     below.update(height=170)
     set_labels(above, x="")
-    return emg_plot / angle_plot
+    return Plot(in_two_rows([above], [below]))
 
 
 def spectrum(
@@ -223,6 +229,7 @@ def spectrum(
     >>> ek.plot.spectrum({"raw": rec.emg}, "Spectrum", rec)
     [Plot: run this cell to show it]
     """
+    check_series(series)
     fs = _sampling_rate(data, fs)
     powers = {name: spectra.spectrum(x, fs, resolution_hz=1).loc[1:up_to_hz] for name, x in series.items()}
     lowest = 0.0
@@ -262,7 +269,8 @@ def estimate(est: Estimate) -> Plot:
     >>> ek.plot.estimate(ek.estimate_angle(ek.simulate()))
     [Plot: run this cell to show it]
     """
-    tracking = Tracking(height=260)
+    check_estimate(est)
+    tracking = Tracking(height=260, follows_selection=False)
     tracking.show(est)
     return Plot(tracking.trajectory)
 
@@ -290,7 +298,8 @@ def regression(est: Estimate) -> Plot:
     >>> ek.plot.regression(ek.estimate_angle(ek.simulate()))
     [Plot: run this cell to show it]
     """
-    tracking = Tracking(scatter_height=260)
+    check_estimate(est)
+    tracking = Tracking(scatter_height=260, follows_selection=False)
     tracking.show(est)
     set_labels(tracking.scatter, title_with_origin(upper_first(est.method), est.recording.origin))
     return Plot(tracking.scatter)
@@ -306,5 +315,5 @@ def _sampling_rate(data: str | Recording, fs: float | None) -> float:
 
 def _unit(data: str | Recording) -> str:
     if isinstance(data, Recording):
-        return data.unit or "unit?"
-    return "µV" if data == "simulated" else "unit?"
+        return unit_label(data.unit)
+    return "µV" if data == "simulated" else unit_label(None)

@@ -7,22 +7,24 @@ from typing import Any
 
 from ..errors import EmgError
 from ..recording import Recording, recording_title
-from .layout import SPACING, side_by_side, stacked
+from .copying import copy_figures
+from .layout import in_two_rows, side_by_side
 
 
 class Plot:
-    """A row of figures that a notebook can show. ``a | b`` is a longer row, and ``a / b`` puts `a` above `b`."""
+    """A row of figures that a notebook can show. ``a | b`` is a longer row, and ``a / b`` puts `a` above `b`.
+
+    Those hold copies of the figures, so `a` can still be shown alone, or beside another plot.
+    """
 
     def __init__(self, *figures: Any) -> None:
         self._figures = figures
 
     def __or__(self, other: Plot) -> Plot:
-        return Plot(*self._figures, *other._figures)
+        return Plot(*_figures_of(self), *_figures_of(other))
 
     def __truediv__(self, other: Plot) -> Plot:
-        both = stacked(side_by_side(*self._figures), side_by_side(*other._figures))
-        both.spacing = SPACING
-        return Plot(both)
+        return Plot(in_two_rows(_figures_of(self), _figures_of(other)))
 
     @cached_property
     def _view(self) -> Any:
@@ -37,6 +39,15 @@ class Plot:
 
     def __repr__(self) -> str:
         return "[Plot: run this cell to show it]"
+
+
+def _figures_of(plot: object) -> tuple[Any, ...]:
+    if not isinstance(plot, Plot):
+        raise EmgError(
+            f"Only plots from ek.plot can be joined with | or /; got {type(plot).__name__}. "
+            "Show that in a cell of its own."
+        )
+    return copy_figures(plot._figures)
 
 
 def title_with_origin(title: str, data: str | Recording | None) -> str:

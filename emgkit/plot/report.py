@@ -81,7 +81,7 @@ def report_html(est: Estimate) -> str:
 
 
 def _figures(est: Estimate) -> list[Any]:
-    tracking = Tracking(height=300, scatter_height=380, has_kernel=False)
+    tracking = Tracking(height=300, scatter_height=380, follows_selection=False)
     tracking.show(est)
     signal = Signal(tracking.time_range, height=170, bins=_OUTLINE_BINS)
     signal.show(est.recording, est.recording.emg, "Raw EMG")

@@ -83,6 +83,11 @@ def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def unit_label(unit: str | None) -> str:
+    """A recording's unit, or a mark that it has none."""
+    return unit or "unit?"
+
+
 def set_labels(fig: Any, title: str | None = None, *, x: str | None = None, y: str | None = None) -> None:
     """Set a figure's title and the labels of its axes. Those that are None stay as they are."""
     if title is not None:

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import EmgError
+from ..errors import EmgError, check_integer
 from ..recording import Recording
 from .charts import Bars, Boxes, Lines, Matrix, Points
+from .checks import as_numbers, check_column_name, check_levels, check_numeric_column
 from .display import Plot, title_with_origin
 from .style import add_levels
 from .tidy import axis_label, row_labels, rows_to_plot
@@ -66,7 +67,9 @@ def points(
     >>> ek.plot.points(table, x="load", y="rms", by="arm", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
+    check_column_name("x", x)
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
+    check_numeric_column(rows, x)
     x_label = f"{x} ({unit})" if unit else axis_label(x)
     y_label = f"{y} ({unit})" if unit else axis_label(y)
 
@@ -186,6 +189,7 @@ def bars(
     >>> ek.plot.bars(table, x="arm", y="rms", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
+    check_levels(levels)
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
     title = title_with_origin(title, data or origin)
     means = _by_name_and_group(rows, x, y, groups).mean().to_dict()
@@ -244,6 +248,8 @@ def trend(
     >>> ek.plot.trend(table, x="load", y="rms", by="arm", title="RMS", data="made up")
     [Plot: run this cell to show it]
     """
+    check_column_name("x", x)
+    check_levels(levels)
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
     if not pd.api.types.is_numeric_dtype(rows[x]):
         raise EmgError(f"A trend needs numbers on its x axis, and {x!r} holds none. Use ek.plot.bars.")
@@ -285,6 +291,11 @@ def matrix(table: pd.DataFrame, *, title: str, data: str | Recording, digits: in
     >>> ek.plot.matrix(pd.DataFrame([[9, 1], [2, 8]]), title="Counts", data="made up")
     [Plot: run this cell to show it]
     """
+    if not isinstance(table, pd.DataFrame):
+        raise EmgError(f"A heat map needs a DataFrame; got {type(table).__name__}. Use pd.DataFrame(values).")
+    as_numbers("A heat map", table.stack().dropna())
+    digits = check_integer("digits", digits, least=0)
+
     chart = Matrix("matrix")
     chart.show(title_with_origin(title, data), table, digits=digits)
     return Plot(chart.figure)

@@ -12,6 +12,7 @@ import pandas as pd
 from .._utils.lists import without_repeats
 from ..errors import EmgError
 from ..estimate import Estimate
+from .checks import check_column_name, check_numeric_column
 from .style import ANGLE_LABEL, METRIC_LABELS, tick_label
 
 Tables = dict[Any, pd.DataFrame]  # by name, or by position where the user gave no names
@@ -77,6 +78,14 @@ def rows_to_plot(
     where = where or {}
 
     x_columns = [] if x is None else _as_list(x)
+    if x is not None and not x_columns:
+        raise EmgError("x is an empty list. Name a column, or leave x out to compare whole tables.")
+    for name in x_columns:
+        check_column_name("x", name)
+    check_column_name("y", y)
+    if by is not None:
+        check_column_name("by", by)
+
     drawn_columns = without_repeats([*x_columns, y])
     choosing_columns = list(where) if by is None else [*where, by]
     for column in drawn_columns:
@@ -90,6 +99,7 @@ def rows_to_plot(
         raise EmgError(f"No row with a value of {y} is left to plot. Check where={dict(where)!r}.")
 
     rows = pd.concat([table[drawn_columns] for table in tables.values()], ignore_index=True)
+    check_numeric_column(rows, y)
     return rows, _groups(tables, by), _origin_in_words(tables)
 
 

@@ -13,7 +13,7 @@ from ...analysis.spectra import spectral_features
 from ...datasets import lesson_signals
 from ...models.cache import CachedRecording
 from ...plot.charts import Lines, outline
-from ...plot.style import ESTIMATE, LEFT_MARGIN, empty_data_source, set_labels
+from ...plot.style import ESTIMATE, LEFT_MARGIN, empty_data_source, set_labels, unit_label
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import slider
@@ -76,7 +76,7 @@ class ActivityLesson(Lesson):
         curves["threshold"] = ([0, rec.duration_s], [threshold, threshold])
 
         self._envelope_plot.show(f"Bursts in {recording_title(rec)}", curves)
-        set_labels(self._envelope_plot.figure, y=f"Rectified EMG ({rec.unit})")
+        set_labels(self._envelope_plot.figure, y=f"Rectified EMG ({unit_label(rec.unit)})")
         self._bursts.data = {name: bursts[name].to_numpy() for name in bursts}
         return bursts
 

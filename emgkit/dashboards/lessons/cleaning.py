@@ -11,7 +11,7 @@ from ...datasets import lesson_signals
 from ...filters import condition, conditioning_gain
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
-from ...plot.style import set_labels
+from ...plot.style import set_labels, unit_label
 from ...recording import Recording, recording_title
 from ...widgets.base import Dashboard
 from ...widgets.parts import checkbox, slider
@@ -66,7 +66,7 @@ class CleaningLesson(Lesson):
         if added:
             title += ", with made-up faults"
         self._signal_plot.show(title, {"raw": (rec.time, faulty), "cleaned": (rec.time, cleaned)})
-        set_labels(self._signal_plot.figure, y=f"EMG ({rec.unit})")
+        set_labels(self._signal_plot.figure, y=f"EMG ({unit_label(rec.unit)})")
         self._draw_responses(rec.fs, filters)
 
         power_kept = filtered_emg.var() / rec.emg.var()

@@ -14,7 +14,7 @@ from ...analysis.spectra import spectrum
 from ...datasets import lesson_signals
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
-from ...plot.style import set_labels
+from ...plot.style import set_labels, unit_label
 from ...recording import Recording
 from ...widgets.base import Dashboard
 from ...widgets.parts import dropdown, slider
@@ -75,7 +75,7 @@ class MotorUnitLesson(Lesson):
             traces["samples kept"] = (time_ms[:end:stride], rec.emg[:end:stride])
             spectra["samples kept"] = spectrum(kept, kept_fs, resolution_hz=_RESOLUTION_HZ)
 
-        unit = rec.unit or "unit?"
+        unit = unit_label(rec.unit)
         self._sum_plot.show(f"What the electrodes see ({rec.origin})", traces)
         set_labels(self._sum_plot.figure, y=f"EMG ({unit})")
         shown = {name: power.loc[:EMG_TOP_HZ] for name, power in spectra.items()}

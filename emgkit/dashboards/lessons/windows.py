@@ -23,6 +23,7 @@ from ...plot.style import (
     padded_limits,
     set_labels,
     set_range,
+    unit_label,
 )
 from ...recording import Recording
 from ...widgets.base import Dashboard
@@ -89,7 +90,7 @@ class WindowLesson(Lesson):
         set_range(self._overview.figure.x_range, 0, rec.duration_s)
         self._overview.show(rec, self._excerpt.conditioned, "Drag the green window along the EMG")
         set_range(self._close_up.y_range, *padded_limits(self._excerpt.conditioned))
-        set_labels(self._close_up, y=f"EMG ({rec.unit})")
+        set_labels(self._close_up, y=f"EMG ({unit_label(rec.unit)})")
         self._window.update(start=_OPENING_POSITION * rec.duration_s, bounds=(0, rec.duration_s))
         self._resize_window()
 

@@ -19,6 +19,7 @@ from ..style import (
     padded_limits,
     set_labels,
     set_range,
+    unit_label,
 )
 
 _BINS = 700  # about one to a pixel
@@ -78,7 +79,7 @@ class Signal:
 
     def show(self, rec: Recording, x: Array, title: str) -> None:
         """Draw `x`, which is the recording's EMG or is made from it."""
-        set_labels(self.figure, f"{title}: {recording_title(rec)}", y=f"EMG ({rec.unit or 'unit?'})")
+        set_labels(self.figure, f"{title}: {recording_title(rec)}", y=f"EMG ({unit_label(rec.unit)})")
         self._samples = x
         self._fs = rec.fs
         self._whole_outline = outline(x, 0, x.size, self._bins)

@@ -49,10 +49,13 @@ _SCORE_FORMATS = {
 class Tracking:
     """The trajectory and the scatter. They share their data, so a selection in either shows in both.
 
-    A page with no kernel behind it can have no Python callback, and needs ``has_kernel=False``.
+    With `follows_selection`, a Python callback carries the selection over to the next estimate. A plot of a single
+    estimate does without: the callback would keep the recording in memory, and a saved page could not run it.
     """
 
-    def __init__(self, height: int = 200, scatter_height: int = 220, *, has_kernel: bool = True) -> None:
+    def __init__(
+        self, height: int = 200, scatter_height: int = 220, *, follows_selection: bool = True
+    ) -> None:
         self.time_range = Range1d()
         self.source = empty_data_source("estimate", "time", "angle", "measured", "unsmoothed", "phase")
         self._band = empty_data_source("band", "time", "low", "high")
@@ -63,7 +66,7 @@ class Tracking:
 
         self._user_selection: tuple[Array, Mask] | None = None  # each window's time, and if it was selected
         self._setting_selection = False
-        if has_kernel:
+        if follows_selection:
             self.source.selected.on_change("indices", self._selection_changed)
 
     def _make_trajectory(self, height: int) -> Any:
