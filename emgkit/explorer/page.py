@@ -36,7 +36,7 @@ from ..settings import (
     threshold_in_unit,
 )
 from ..widgets.base import Dashboard
-from ..widgets.parts import control_row, dropdown, recording_dropdown
+from ..widgets.parts import control_row, dropdown, recording_dropdown, recording_options
 from ..widgets.transfer import Upload
 from . import texts
 from .controls import Controls, highest_cutoff_hz
@@ -74,6 +74,8 @@ class Explorer(Dashboard):
     notch_harmonics = t.CBool()
     estimate = t.Instance(Estimate, allow_none=True)
 
+    _box_timer: asyncio.TimerHandle | None = None
+
     def __init__(self, recs: list[Recording], settings: Settings, *, checks_quality: bool = True) -> None:
         self._plots = Plots()
         super().__init__("Explorer", *self._plots.rows)
@@ -82,7 +84,6 @@ class Explorer(Dashboard):
         self._checks_quality = checks_quality
         self._last_thresholds: dict[str, Threshold] = {}  # by feature: what it gets when it is chosen again
         self._setting_traits = False
-        self._box_timer: asyncio.TimerHandle | None = None
 
         # Slow work, which is kept until the recording or its filters change.
         self._cached: CachedRecording | None = None
@@ -99,6 +100,13 @@ class Explorer(Dashboard):
     def settings(self) -> dict[str, Any]:
         """The present state, as options of `estimate_angle`."""
         return self._checked_settings().options
+
+    def close(self) -> None:
+        """Close the page and its widgets. Once nothing else refers to it, its recordings are freed."""
+        FEATURE_WATCHERS.discard(self)
+        if self._box_timer is not None:
+            self._box_timer.cancel()
+        super().close()
 
     def _build_page(self) -> None:
         self._controls = Controls(self.set_trait)
@@ -285,7 +293,7 @@ class Explorer(Dashboard):
         with self._picker.hold_trait_notifications():
             if recs is not self._recs:
                 self._recs = recs
-                self._picker.options = recording_dropdown(recs).options
+                self._picker.options = recording_options(recs)
             self._picker.value = recs.index(self.recording)
 
     def _recording_picked(self, change: Any) -> None:

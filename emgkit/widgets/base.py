@@ -13,7 +13,7 @@ import ipywidgets as w
 from ..errors import EmgError, collect_warnings
 from ..plot.bridge import BokehView
 from ..plot.layout import stacked
-from .parts import MessageKind, message_box, set_visible
+from .parts import MessageKind, close_with_contents, message_box, set_visible
 
 CSS = Path(__file__).with_suffix(".css").read_text("utf-8")
 
@@ -47,6 +47,23 @@ class Dashboard(w.VBox):
         self._status = w.HTML().add_class("emgkit-status")
         self._readout = w.HTML().add_class("emgkit-readout")
         self._progress_bar = w.IntProgress(layout={"display": "none"})
+
+    def close(self) -> None:
+        """Close the page and all its widgets.
+
+        ipywidgets holds on to each open widget. Through its callbacks, a single one would keep the whole page in
+        memory, and the recordings with it.
+        """
+        if self.comm is None:  # it is closed already, or its constructor failed
+            return
+        super().close()
+        for widget in self._widgets():
+            close_with_contents(widget)
+
+    def _widgets(self) -> list[w.Widget]:
+        """The page's widgets, on show or not. Those inside another, such as a row, need not be listed."""
+        attributes = [each for each in vars(self).values() if isinstance(each, w.Widget)]
+        return [self.layout, *self.children, *attributes]
 
     def _show_status(self, *lines: str, kind: MessageKind = "warning") -> None:
         """Replace the status line's text. With no lines, it is cleared."""
@@ -118,13 +135,14 @@ class StudyDashboard(Dashboard):
             run()
             self._show_status(*(f"Skipped {what}: {why}" for what, why in self.result.skipped.items()))
 
-        def ask_for_a_run() -> None:
-            self._show_status(f"Press {label} to apply the change.")
-
-        self._on_change(ask_for_a_run, *controls, now=False)
+        self._run_label = label
+        self._on_change(self._ask_for_a_run, *controls, now=False)
         self._run_action(run_and_report)
         set_visible(self._progress_bar, False)
         return self._button(label, run_and_report, main=True)
+
+    def _ask_for_a_run(self) -> None:
+        self._show_status(f"Press {self._run_label} to apply the change.")
 
 
 def error_text(error: Exception) -> str:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import ipywidgets as w
 import pandas as pd
+import traitlets
 
 from ..analysis.checks import THRESHOLD_STEPS
 from ..features import look_up
@@ -28,6 +29,19 @@ def set_visible(widget: w.DOMWidget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def close_with_contents(widget: w.Widget) -> None:
+    """Close a widget and those inside it. Its layout and its style are widgets too."""
+    widget.close()
+    inside = [
+        getattr(widget, "layout", None),
+        getattr(widget, "style", None),
+        *getattr(widget, "children", ()),
+    ]
+    for each in inside:
+        if isinstance(each, w.Widget):
+            close_with_contents(each)
+
+
 def control_row(*controls: Any) -> w.HBox:
     """A row of controls that wraps in a narrow window."""
     return w.HBox(controls).add_class("emgkit-row")
@@ -37,11 +51,22 @@ def checkbox(label: str, value: bool = False) -> w.Checkbox:
     return w.Checkbox(value, description=label, indent=False)
 
 
+class _Dropdown(w.Dropdown):
+    """To ipywidgets a value of None means that nothing is chosen, so it would show an option "off" as a blank."""
+
+    @traitlets.observe("value")
+    def _propagate_value(self, change: Any) -> None:
+        """This replaces the method of ipywidgets that finds a new value's index."""
+        values = self._options_values
+        self.index = values.index(change.new) if change.new in values else None
+
+
 def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
     """With no `value` it opens on the first option. None cannot stand for that, since it may be an option."""
-    if value is ...:
-        return w.Dropdown(description=label, options=options)
-    return w.Dropdown(description=label, options=options, value=value)
+    control = _Dropdown(description=label, options=options)
+    if value is not ...:
+        control.value = value
+    return control
 
 
 def set_options(control: w.Dropdown, options: Iterable[Any]) -> None:
@@ -54,13 +79,17 @@ def set_options(control: w.Dropdown, options: Iterable[Any]) -> None:
 
 
 def recording_dropdown(recs: list[Recording]) -> w.Dropdown:
-    """Its value is a position in `recs`, since names need not be unique."""
+    return dropdown("Recording", recording_options(recs))
+
+
+def recording_options(recs: list[Recording]) -> list[tuple[str, int]]:
+    """Each value is a position in `recs`, since names need not be unique."""
     titles = [recording_title(rec) for rec in recs]
     options = []
     for index, title in enumerate(titles):
         label = f"{title} #{index + 1}" if titles.count(title) > 1 else title
         options.append((label, index))
-    return dropdown("Recording", options)
+    return options
 
 
 def slider(

@@ -148,6 +148,55 @@ def test_a_wfdb_record_is_uploaded_file_by_file(lab, rec, tmp_path):
     lab.shows("estimate", "angle", ek.estimate_angle(ek.read(tmp_path / "r.hea")).angle)
 
 
+def test_the_files_of_a_wfdb_record_are_uploaded_together(lab, rec, tmp_path):
+    lines = ["r 2 1000 20000", "a.dat 16 1/µV 16 0 0 0 0 EMG bíceps", "b.dat 16 1/° 16 0 0 0 0 Elbow"]
+    paths = [tmp_path / name for name in ("A.DAT", "R.HEA", "B.DAT")]
+    rec.emg.astype("<i2").tofile(paths[0])
+    paths[1].write_text("\n".join(lines), "utf-8")
+    rec.angle.astype("<i2").tofile(paths[2])
+    lab.run_code("ek.dashboards.own_data()")
+    lab.upload(paths)
+    lab.shows("estimate", "measured", ek.estimate_angle(ek.read(paths[1])).measured)
+    looks_right(lab, "wfdb")
+
+    lab.choose("Angle", "(none)")
+    lab.says("No measured angle")
+    assert lab.control("Angle").locator("select").input_value() == "(none)"
+
+
+def test_options_reach_the_controls_and_a_closed_page_goes(lab):
+    options = {"features": ["ZC", "MYOP"], "thresholds": {"ZC": "7 uV"}, "window_ms": 805, "cutoff_hz": 1 / 3}
+    lab.run_code(
+        "from ipywidgets import Button\n"
+        "rec = ek.simulate()\n"
+        f"ui = ek.dashboards.compare_features(rec, **{options})\n"
+        "ui",
+        "button = Button(description='Close')\nbutton.on_click(lambda _: ui.close())\nbutton",
+        "a = ek.plot.bars(ui.result, x='feature', y='rmse', title='Error')\na",
+        "a | ek.plot.recording(rec)",
+    )
+    lab.choose("Feature", "ZC")
+    lab.says("Threshold: 7 uV")
+    assert lab.control("Window (ms)").locator(".widget-readout").inner_text() == "805"
+    assert "Press Run" not in lab.page.locator(".emgkit-status").inner_text()
+    looks_right(lab, "study-1-options")
+
+    lab.tick("Compensate the slope")
+    lab.press("Run")
+    result = ek.studies.compare_features(ek.simulate(), compensate=True, progress=False, **options)
+    lab.shows("estimate", "angle", result.estimates[0, "ZC"].angle)
+
+    lab.press("Close")
+    lab.page.locator(".emgkit").wait_for(state="detached")
+    lab.theme("Dark")
+    lab.scroll_to(3)
+    lab.until(lambda: lab.page.locator(".emgkit-plot[data-drawn]").count() == 2)
+    if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
+        lab.page.screenshot(path=Path(folder) / "joined-dark.png")
+    numbers = "plotsOf('bars')[0].model.renderers[1].glyph.text_color.value"
+    assert "255" in lab.page.evaluate(numbers)
+
+
 def test_motor_units(lab, examples):
     open_lesson(lab, "motor_units")
     rms_of_few = np.std(lab.column("sum", "y")[0])
@@ -271,8 +320,12 @@ def test_study_4(lab):
 
     lab.choose("Data", 1)
     lab.choose("Butterworth", "low-pass")
-    table = ek.studies.separate_angles(ek.datasets.cohort(4), highpass_hz=None, lowpass_hz=10).table
+    lab.choose("Notch", "off")
+    table = ek.studies.separate_angles(
+        ek.datasets.cohort(4), notch_hz=None, highpass_hz=None, lowpass_hz=10
+    ).table
     lab.shows("plane", "x", table.sort_values("angle_deg", kind="stable").MAV)
+    assert lab.control("Notch").locator("select").input_value() == "off"
 
 
 def test_tuning(lab, examples):

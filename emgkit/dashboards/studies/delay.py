@@ -3,41 +3,61 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
 
 from ... import studies
-from ...features import FEATURES
+from ..._utils.lists import without_repeats
+from ...features import FEATURES, look_up
+from ...models.network import TimeDelayNet
 from ...plot.charts import Lines
 from ...plot.style import METRIC_LABELS
 from ...recording import Recording, as_recordings
 from ...studies.delay import MEAN, NETWORK, TRAINING_FREE
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import control_row, dropdown, recording_dropdown, set_options, slider, threshold_slider
+from ...widgets.option_slider import OptionSlider
+from ...widgets.parts import control_row, dropdown, recording_options, set_options
+from .options import Thresholds, only_one, with_defaults
 from .tracking import TOP_ROW_HEIGHT_PX, TrackingDashboard
 
-_SCHEMES = [("I: later data", "I"), ("II: unseen subjects", "II"), ("shuffled (leaks)", "shuffled")]
+_SCHEME_LABELS = {
+    "I": "I: later data",
+    "II": "II: unseen subjects",
+    "shuffled": "shuffled (leaks)",
+    "pooled": "pooled: one network",
+}
 
 
 class NetworkDashboard(TrackingDashboard):
-    def __init__(self, recs: list[Recording]) -> None:
+    def __init__(self, recs: list[Recording], options: dict[str, Any]) -> None:
         training_curve = Lines("training curve", "Epoch", "RMSE (°)", height=TOP_ROW_HEIGHT_PX, tools="")
         super().__init__("Study 2 dashboard", training_curve)
         self._recs = recs
-        self._make_controls()
+
+        options = {"schemes": "I", "progress": self._show_progress} | options
+        options = with_defaults(options, studies.time_delay, TimeDelayNet)
+        scheme = only_one("schemes", options.pop("schemes"), _SCHEME_LABELS)
+        self._progress = options.pop("progress")
+        TimeDelayNet(**options)  # refuses a bad value, before a control gets it
+        self._network_options = options
+        self._make_controls(scheme, options)
         self._lay_out()
 
-    def _make_controls(self) -> None:
-        self._feature = dropdown("Feature", list(FEATURES), "SSC")
-        self._window_ms = slider("Window (ms)", 50, low=20, high=300, step=10)
-        self._threshold = threshold_slider(self._feature)
-        self._scheme = dropdown("Scheme", _SCHEMES)
-        self._delays = slider("Delays", 5, low=0, high=60)
-        self._hidden = slider("Hidden units", 10, low=1, high=60)
+    def _make_controls(self, scheme: str, network: dict[str, Any]) -> None:
+        feature = look_up(network["feature"]).name
+        self._feature = dropdown("Feature", without_repeats([*FEATURES, feature]), feature)
+        self._window_ms = OptionSlider("Window (ms)", network["window_ms"], low=20, high=300, step=10)
+        self._thresholds = Thresholds(self._feature, {feature: network["threshold"]})
+        self._threshold = self._thresholds.slider
+        self._scheme = dropdown("Scheme", [(label, name) for name, label in _SCHEME_LABELS.items()], scheme)
+        self._delays = OptionSlider("Delays", network["delays"], low=0, high=60)
+        self._hidden = OptionSlider("Hidden units", network["hidden"], low=1, high=60)
         self._test_recording = dropdown("Show", [])
         self._model = dropdown("by", [NETWORK, TRAINING_FREE, MEAN])
 
         self._on_change(self._draw, self._test_recording, self._model, self._metric, now=False)
         self._boxes.on_click(lambda name: self._model.set_trait("value", name))
-        options = [self._feature, self._window_ms, self._threshold, self._scheme, self._delays, self._hidden]
+        self._thresholds.on_move = self._ask_for_a_run
+        options = [self._feature, self._window_ms, self._scheme, self._delays, self._hidden]
         self._apply_button = self._run_button("Train", self._run_study, *options)  # and runs it now
 
     def _lay_out(self) -> None:
@@ -51,20 +71,21 @@ class NetworkDashboard(TrackingDashboard):
         ]
 
     def _run_study(self) -> None:
+        from_controls = {
+            "feature": self._feature.value,
+            "window_ms": self._window_ms.option,
+            "threshold": self._thresholds.by_feature.get(self._feature.value),
+            "delays": self._delays.option,
+            "hidden": self._hidden.option,
+        }
+        network = self._network_options | from_controls
         self.result = studies.time_delay(
-            self._recs,
-            schemes=self._scheme.value,
-            feature=self._feature.value,
-            window_ms=self._window_ms.value,
-            threshold=self._threshold.value,
-            delays=self._delays.value,
-            hidden=self._hidden.value,
-            progress=self._show_progress,
+            self._recs, schemes=self._scheme.value, progress=self._progress, **network
         )
         table = self.result.table
         network_rows = table.index[table["model"] == NETWORK]
         test_recs = [self.result.estimates[row].recording for row in network_rows]
-        set_options(self._test_recording, recording_dropdown(test_recs).options)
+        set_options(self._test_recording, recording_options(test_recs))
         self._draw()
 
     def _draw(self) -> None:
@@ -89,13 +110,15 @@ class NetworkDashboard(TrackingDashboard):
         self._show_scores()
 
 
-def time_delay(recs: Recording | Iterable[Recording]) -> StudyDashboard:
+def time_delay(recs: Recording | Iterable[Recording], **options: Any) -> StudyDashboard:
     """Study 2: train the network, and compare it with its baselines.
 
     Parameters
     ----------
     recs : Recording or sequence of Recording
         One recording or several, each with a measured angle.
+    **options
+        Any options of `studies.time_delay`, with one scheme at a time. The controls open on them.
 
     Returns
     -------
@@ -112,4 +135,4 @@ def time_delay(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     >>> len(ek.dashboards.time_delay(ek.simulate(cycles=2)).result.table)
     3
     """
-    return NetworkDashboard(as_recordings(recs))
+    return NetworkDashboard(as_recordings(recs), options)

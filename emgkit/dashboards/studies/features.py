@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ... import studies
-from ...features import default_features
+from ...errors import EmgError, check_choice
+from ...features import default_features, look_up, look_up_all
 from ...plot.charts import Lines
 from ...plot.style import METRIC_LABELS
 from ...recording import Recording, as_recordings
+from ...settings import Settings, Threshold, as_settings, check_threshold
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import checkbox, control_row, dropdown, recording_dropdown, slider, threshold_slider
+from ...widgets.option_slider import OptionSlider
+from ...widgets.parts import checkbox, control_row, dropdown, recording_dropdown
+from .options import Thresholds
 from .tracking import TOP_ROW_HEIGHT_PX, TrackingDashboard
 
 
@@ -20,26 +24,31 @@ class FeatureDashboard(TrackingDashboard):
         slopes = Lines("slopes", "Period (s)", "Slope", height=TOP_ROW_HEIGHT_PX, tools="", dots=True)
         super().__init__("Study 1 dashboard", slopes)
         self._recs = recs
-        self._drawn_feature = ""
 
-        # The controls take over three of the options. The rest go to the study as they are.
-        self._thresholds = dict(options.pop("thresholds", None) or {})  # by feature
-        window_ms = options.pop("window_ms", 200)
-        cutoff_hz = options.pop("cutoff_hz", 0.5)
-        self._other_options = options
-        self._make_controls(window_ms, cutoff_hz)
+        # The controls take over these options. The rest go to the study as they are.
+        features = look_up_all(options.pop("features", default_features()))
+        thresholds = _by_standard_name(options.pop("thresholds", None) or {})
+        compensate = options.pop("compensate", False)
+        check_choice("compensate", compensate, (True, False))
+        self._progress = options.pop("progress", self._show_progress)
+        settings = as_settings(options)
+        self._settings = options
+        self._make_controls([feature.name for feature in features], thresholds, compensate, settings)
         self._lay_out()
 
-    def _make_controls(self, window_ms: float, cutoff_hz: float) -> None:
+    def _make_controls(
+        self, features: list[str], thresholds: dict[str, Threshold], compensate: bool, settings: Settings
+    ) -> None:
         self._recording = recording_dropdown(self._recs)
-        self._feature = dropdown("Feature", default_features(), "MYOP")
-        self._compensate = checkbox("Compensate the slope")
-        self._window_ms = slider("Window (ms)", window_ms, low=50, high=500, step=10)
-        self._threshold = threshold_slider(self._feature)
-        self._cutoff = slider("Cutoff (Hz)", cutoff_hz, low=0.05, high=2.45, step=0.05)
+        self._feature = dropdown("Feature", features, "MYOP" if "MYOP" in features else features[0])
+        self._compensate = checkbox("Compensate the slope", bool(compensate))
+        self._window_ms = OptionSlider("Window (ms)", settings.window_ms, low=50, high=500, step=10)
+        self._thresholds = Thresholds(self._feature, thresholds)
+        self._threshold = self._thresholds.slider
+        self._cutoff = OptionSlider("Cutoff (Hz)", settings.cutoff_hz, low=0.05, high=2.45, step=0.05)
 
         self._on_change(self._draw, self._recording, self._feature, self._metric, now=False)
-        self._on_change(self._remember_threshold, self._threshold, now=False)
+        self._thresholds.on_move = self._ask_for_a_run
         self._boxes.on_click(lambda name: self._feature.set_trait("value", name))
         options = [self._window_ms, self._cutoff, self._compensate]
         self._apply_button = self._run_button("Run", self._run_study, *options)  # and runs it now
@@ -53,23 +62,15 @@ class FeatureDashboard(TrackingDashboard):
             self._view,
         ]
 
-    def _remember_threshold(self) -> None:
-        # The slider also moves when another feature is chosen, before that is drawn. That needs no new run.
-        moved_by_user = self._feature.value == self._drawn_feature
-        if moved_by_user and not self._threshold.disabled:
-            self._thresholds[self._feature.value] = self._threshold.value
-            self._show_status("Press Run to apply the change.")
-
     def _run_study(self) -> None:
+        settings = self._settings | {"window_ms": self._window_ms.option, "cutoff_hz": self._cutoff.option}
         self.result = studies.compare_features(
             self._recs,
             features=self._feature.options,
-            thresholds=self._thresholds,
-            window_ms=self._window_ms.value,
-            cutoff_hz=self._cutoff.value,
+            thresholds=self._thresholds.by_feature,
             compensate=self._compensate.value,
-            progress=self._show_progress,
-            **self._other_options,
+            progress=self._progress,
+            **settings,
         )
         self._draw()
 
@@ -77,10 +78,7 @@ class FeatureDashboard(TrackingDashboard):
         if self.result is None:
             return
         feature = self._feature.value
-        if isinstance(self._thresholds.get(feature), float):
-            self._threshold.value = self._thresholds[feature]
         est = self.result.estimates[self._recording.value, feature]
-        self._drawn_feature = feature
 
         self._draw_boxes(feature, est.recording.period_s)
         self._draw_slopes(feature)
@@ -109,6 +107,12 @@ class FeatureDashboard(TrackingDashboard):
         self._curve.show(f"Slope of {feature} ({self.result.origin})", curves)
 
 
+def _by_standard_name(thresholds: Mapping[str, Any]) -> dict[str, Threshold]:
+    if not isinstance(thresholds, Mapping):
+        raise EmgError(f"thresholds must be a dict by feature, such as {{'MYOP': 0.3}}; got {thresholds!r}.")
+    return {look_up(name).name: check_threshold(threshold) for name, threshold in thresholds.items()}
+
+
 def compare_features(recs: Recording | Iterable[Recording], **settings: Any) -> StudyDashboard:
     """Study 1: compare the features by cycle and by period.
 
@@ -117,7 +121,7 @@ def compare_features(recs: Recording | Iterable[Recording], **settings: Any) -> 
     recs : Recording or sequence of Recording
         One recording or several, each with a measured angle.
     **settings
-        Further options of `studies.compare_features`, such as `range_deg`.
+        Any options of `studies.compare_features`, such as `features` or `window_ms`. The controls open on them.
 
     Returns
     -------

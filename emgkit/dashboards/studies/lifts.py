@@ -9,23 +9,32 @@ from ... import studies
 from ..._utils.units import common_unit
 from ...analysis.spectra import spectrum
 from ...datasets.papers import published
+from ...errors import check_number
 from ...plot.charts import Lines
 from ...plot.layout import side_by_side
 from ...recording import Recording, as_recordings, recording_title
 from ...studies.classifiers import accuracy, chance
 from ...studies.lifts import STUDY_4_FEATURES, conditioning_stages
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import checkbox, control_row, dropdown, slider
+from ...widgets.option_slider import OptionSlider
+from ...widgets.parts import checkbox, control_row, dropdown
+from .options import with_defaults
 from .plane import FeaturePlane
 
+_MAINS_HZ = (50, 60)
+_PAPER_CUTOFF_HZ = 10
 _LOWEST_SHOWN_POWER = 1e-8  # of the raw spectrum's peak, or a stopband would stretch the logarithmic axis
 
 
 class LiftDashboard(StudyDashboard):
-    def __init__(self, recs: list[Recording]) -> None:
+    def __init__(self, recs: list[Recording], options: dict[str, Any]) -> None:
         super().__init__("Study 4 dashboard", *self._make_plots())
         self._recs = recs
-        self._make_controls()
+        filters = with_defaults(options, studies.separate_angles)
+        for name, frequency_hz in filters.items():
+            if frequency_hz is not None:
+                filters[name] = check_number(name, frequency_hz, above=0, why="None turns it off.")
+        self._make_controls(filters, use_given=bool(options))  # filters cannot change the paper's table
         self._lay_out()
 
     def _make_plots(self) -> list[Any]:
@@ -34,18 +43,39 @@ class LiftDashboard(StudyDashboard):
         self._spectra_plot = Lines("spectra", "Frequency (Hz)", "Power per Hz", height=225, y_axis_type="log")
         return [side_by_side(self._plane.figure, self._plane.confusion_figure), self._spectra_plot.figure]
 
-    def _make_controls(self) -> None:
+    def _make_controls(self, filters: dict[str, Any], use_given: bool) -> None:
         given = f"these recordings ({self._recs[0].origin})"
-        self._use_given = dropdown("Data", [("the paper's Table I (published)", False), (given, True)])
+        self._use_given = dropdown(
+            "Data", [("the paper's Table I (published)", False), (given, True)], use_given
+        )
         self._x_feature = dropdown("x", STUDY_4_FEATURES, "MAV")
         self._y_feature = dropdown("y", STUDY_4_FEATURES, "STD")
         self._standardise = checkbox("Standardise", True)
-        self._notch = dropdown("Notch", [("off", None), ("50 Hz", 50), ("60 Hz", 60)], 60)
-        self._filter = dropdown("Butterworth", [("high-pass", "highpass_hz"), ("low-pass", "lowpass_hz")])
-        self._cutoff = slider("Cutoff (Hz)", 10, low=2, high=120, continuous=False)
+        self._make_filter_controls(**filters)
 
         self._on_change(self._draw, self._x_feature, self._y_feature, self._standardise, now=False)
         self._on_change(self._run_study, self._use_given, self._notch, self._filter, self._cutoff)
+
+    def _make_filter_controls(
+        self, notch_hz: float | None, highpass_hz: float | None, lowpass_hz: float | None
+    ) -> None:
+        notches_hz = sorted({*_MAINS_HZ, notch_hz}) if notch_hz else list(_MAINS_HZ)
+        self._notch = dropdown("Notch", [("off", None), *((f"{hz:g} Hz", hz) for hz in notches_hz)], notch_hz)
+
+        # The paper has one filter, and does not say which. Both or neither are offered if the caller asks for that.
+        kinds = [("high-pass", "high-pass"), ("low-pass", "low-pass")]
+        if highpass_hz and lowpass_hz:
+            kind = "band-pass"
+            kinds.append((f"band-pass, up to {lowpass_hz:g} Hz", kind))
+        elif highpass_hz or lowpass_hz:
+            kind = "high-pass" if highpass_hz else "low-pass"
+        else:
+            kind = "off"
+            kinds.append((kind, kind))
+        self._filter = dropdown("Butterworth", kinds, kind)
+        self._band_top_hz = lowpass_hz
+        cutoff_hz = highpass_hz or lowpass_hz or _PAPER_CUTOFF_HZ
+        self._cutoff = OptionSlider("Cutoff (Hz)", cutoff_hz, low=2, high=120, continuous=False)
 
     def _lay_out(self) -> None:
         self.children = [
@@ -58,7 +88,13 @@ class LiftDashboard(StudyDashboard):
 
     def _run_study(self) -> None:
         filters = {"notch_hz": self._notch.value, "highpass_hz": None, "lowpass_hz": None}
-        filters[self._filter.value] = self._cutoff.value
+        if self._filter.value in ("high-pass", "band-pass"):
+            filters["highpass_hz"] = self._cutoff.option
+        if self._filter.value == "low-pass":
+            filters["lowpass_hz"] = self._cutoff.option
+        if self._filter.value == "band-pass":
+            filters["lowpass_hz"] = self._band_top_hz
+        self._cutoff.disabled = self._filter.value == "off"
         self._draw_spectra(filters)
 
         data = self._recs if self._use_given.value else published("lifts")
@@ -96,13 +132,15 @@ class LiftDashboard(StudyDashboard):
         self._readout.value = text
 
 
-def separate_angles(recs: Recording | Iterable[Recording]) -> StudyDashboard:
+def separate_angles(recs: Recording | Iterable[Recording], **options: Any) -> StudyDashboard:
     """Study 4: clusters of lifts, in the paper's own table and in these recordings.
 
     Parameters
     ----------
     recs : Recording or sequence of Recording
         The recordings, as for `studies.separate_angles`.
+    **options
+        The filters of that study. With any of them, the page opens on the recordings, and not on the paper's table.
 
     Returns
     -------
@@ -119,4 +157,4 @@ def separate_angles(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     >>> len(ek.dashboards.separate_angles(ek.datasets.cohort(4)).result.table)
     36
     """
-    return LiftDashboard(as_recordings(recs))
+    return LiftDashboard(as_recordings(recs), options)

@@ -5,30 +5,38 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+import ipywidgets as w
 import pandas as pd
 
 from ... import studies
 from ..._utils.arrays import Array
 from ..._utils.units import common_unit
-from ...errors import EmgError
-from ...features import FEATURES
+from ...errors import EmgError, check_integer, check_number
+from ...features import FEATURES, computable, look_up_all
 from ...plot.charts import Matrix
 from ...plot.layout import side_by_side, stacked
 from ...recording import Recording, as_recordings
 from ...studies.classifiers import CLASSIFIERS, predict
 from ...studies.loads import CONDITIONS
 from ...widgets.base import StudyDashboard
-from ...widgets.parts import control_row, dropdown, set_options, slider
+from ...widgets.option_slider import OptionSlider
+from ...widgets.parts import control_row, dropdown, set_options
+from .options import only_one, with_defaults
 from .plane import FeaturePlane
 
+_FEATURES = ("RMS", "STD")  # the paper's two, with RMS on the x axis
 _ACCURACY_LABELS = {"per_window": "per window", "per_trial": "by vote", "trial_means": "by trial means"}
 
 
 class LoadDashboard(StudyDashboard):
-    def __init__(self, recs: list[Recording]) -> None:
+    def __init__(self, recs: list[Recording], options: dict[str, Any]) -> None:
         super().__init__("Study 3 dashboard", *self._make_plots())
         self._recs = recs
-        self._make_controls()
+        first_choices = {"classifiers": CLASSIFIERS[0], "conditions": CONDITIONS[0], "features": _FEATURES}
+        options = first_choices | {"progress": self._show_progress} | options
+        options = with_defaults(options, studies.classify_loads)
+        self._progress = options["progress"]
+        self._make_controls(options)
         self._lay_out()
 
     def _make_plots(self) -> list[Any]:
@@ -39,16 +47,22 @@ class LoadDashboard(StudyDashboard):
         matrices.update(sizing_mode="fixed", width=340)
         return [side_by_side(self._plane.figure, matrices)]
 
-    def _make_controls(self) -> None:
-        self._condition = dropdown("Condition", CONDITIONS)
-        self._classifier = dropdown("Classifier", CLASSIFIERS)
-        self._x_feature = dropdown("Features", list(FEATURES), "RMS")
-        self._y_feature = dropdown("and", list(FEATURES), "STD")
-        self._k = slider("k", 5, low=1, high=25)
-        self._window_ms = slider("Window (ms)", 300, low=100, high=1000, step=50)
+    def _make_controls(self, given: dict[str, Any]) -> None:
+        condition = only_one("conditions", given["conditions"], CONDITIONS)
+        classifier = only_one("classifiers", given["classifiers"], CLASSIFIERS)
+        names = _one_or_two(given["features"])
+        k = check_integer("k", given["k"])
+        window_ms = check_number("window_ms", given["window_ms"], above=0)
+
+        self._condition = dropdown("Condition", CONDITIONS, condition)
+        self._classifier = dropdown("Classifier", CLASSIFIERS, classifier)
+        self._x_feature = dropdown("Features", list(FEATURES), names[0])
+        self._y_feature = dropdown("and", list(FEATURES), names[-1])
+        self._k = OptionSlider("k", k, low=1, high=25)
+        self._window_ms = OptionSlider("Window (ms)", window_ms, low=100, high=1000, step=50)
         self._fold = dropdown("Show", [])
 
-        self._classifier.observe(lambda change: self._k.set_trait("disabled", change.new != "KNN"), "value")
+        w.dlink((self._classifier, "value"), (self._k, "disabled"), lambda name: name != "KNN")
         self._on_change(self._draw, self._fold, now=False)
         self._transfer.on_click(self._transfer_clicked)
         features = [self._x_feature, self._y_feature]
@@ -71,9 +85,9 @@ class LoadDashboard(StudyDashboard):
             classifiers=self._classifier.value,
             conditions=self._condition.value,
             features=[self._x_feature.value, self._y_feature.value],
-            window_ms=self._window_ms.value,
-            k=self._k.value,
-            progress=self._show_progress,
+            window_ms=self._window_ms.option,
+            k=round(self._k.option),
+            progress=self._progress,
         )
         self._readout.value = _accuracy_html(self.result.summary(trial_means=True).iloc[0])
         folds = self.result.predictions.groupby("fold")
@@ -119,6 +133,16 @@ class LoadDashboard(StudyDashboard):
         self._transfer.mark(trained_kg, tested_kg)
 
 
+def _one_or_two(features: str | Iterable[str]) -> list[str]:
+    names = [computable(feature).name for feature in look_up_all(features)]
+    if len(names) > 2:
+        raise EmgError(
+            f"The dashboard draws a plane, so it takes one or two features; got {names!r}. "
+            "ek.studies.classify_loads takes any number."
+        )
+    return names
+
+
 def _accuracy_html(summary: pd.Series) -> str:
     accuracies = []
     for column, label in _ACCURACY_LABELS.items():
@@ -134,13 +158,16 @@ def _fold_label(fold: int, windows: pd.DataFrame) -> str:
     return f"fold {fold + 1}: {subject}{load}"
 
 
-def classify_loads(recs: Recording | Iterable[Recording]) -> StudyDashboard:
+def classify_loads(recs: Recording | Iterable[Recording], **options: Any) -> StudyDashboard:
     """Study 3: the feature plane, its confusion matrix, and how a classifier carries over between loads.
 
     Parameters
     ----------
     recs : Recording or sequence of Recording
         The recordings, as for `studies.classify_loads`.
+    **options
+        Any options of that study, with one classifier, one condition, and one or two features at a time. The
+        controls open on them.
 
     Returns
     -------
@@ -158,4 +185,4 @@ def classify_loads(recs: Recording | Iterable[Recording]) -> StudyDashboard:
     >>> ek.dashboards.classify_loads(recs).result.origin
     'simulated'
     """
-    return LoadDashboard(as_recordings(recs))
+    return LoadDashboard(as_recordings(recs), options)

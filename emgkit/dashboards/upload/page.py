@@ -101,6 +101,9 @@ class UploadDashboard(Dashboard):
             children.append(self.explorer)
         self.children = children
 
+    def _widgets(self) -> list[w.Widget]:
+        return [*super()._widgets(), *self._picker_rows, self._pickers.part_cards, self._pickers.emg_cards]
+
     # 1. Open a file
 
     def _typed_path(self) -> Path:

@@ -102,4 +102,4 @@ def _with_none(none_label: str, names: Iterable[str]) -> Options:
 def _fill_dropdown(picker: w.Dropdown, options: Options, chosen: Any = None) -> None:
     values = [value for _, value in options]
     picker.options = options
-    picker.index = values.index(chosen) if options else None  # a `value` of None would select no option
+    picker.index = values.index(chosen) if options else None

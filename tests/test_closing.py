@@ -1,0 +1,93 @@
+"""A page that is closed leaves no widget open, and no recording in memory."""
+
+import gc
+import weakref
+
+import pytest
+from ipywidgets.widgets.widget import _instances as open_widgets
+
+import emgkit as ek
+from emgkit.analysis.own_features import FEATURE_WATCHERS
+
+pytestmark = pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+
+
+@pytest.fixture(autouse=True)
+def quick_collections():
+    """Keeps the collector from searching through all that other tests have left."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
+
+
+def explorer_with_another_recording(rec):
+    ui = ek.explore(ek.simulate(period_s=2, cycles=2))
+    ui.recording = rec
+    return ui
+
+
+PAGES = {
+    "explore": explorer_with_another_recording,
+    "own_data": ek.dashboards.own_data,
+    "tuning": lambda rec: ek.dashboards.tuning(rec, features="ZC", windows_ms=[200], cutoffs_hz=[0.5]),
+    "compare_features": lambda rec: ek.dashboards.compare_features(rec, features="ZC"),
+    "time_delay": lambda rec: ek.dashboards.time_delay(rec, epochs=2),
+    "classify_loads": lambda rec: ek.dashboards.classify_loads([rec, rec.replace(name="again")]),
+    "separate_angles": ek.dashboards.separate_angles,
+    "motor_units": ek.dashboards.motor_units,
+    "cleaning": ek.dashboards.cleaning,
+    "windows": ek.dashboards.windows,
+    "activity": ek.dashboards.activity,
+}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_closing_frees_the_page_its_widgets_and_its_recording(name):
+    before = set(open_widgets)
+    rec = ek.simulate(period_s=4, cycles=3)
+    page = PAGES[name](rec)
+    references = [weakref.ref(page), weakref.ref(rec)]
+
+    page.close()
+    page.close()
+    assert [type(open_widgets[key]) for key in set(open_widgets) - before] == []
+    del page, rec
+    gc.collect()
+    assert [reference() for reference in references] == [None, None]
+
+
+def test_a_closed_explorer_keeps_its_result_and_hears_of_no_new_feature(rec):
+    ui = ek.explore(rec)
+    estimate = ui.estimate
+    ui.close()
+    assert ui not in FEATURE_WATCHERS
+    assert ui.estimate is estimate
+
+
+def test_closing_deletes_what_was_uploaded():
+    ui = ek.dashboards.own_data()
+    button = ui._top_row.children[0]
+    button._received(button, {"kind": "offer", "name": "a.csv", "size": 9, "view": ""}, [])
+    (path,) = button._paths
+    assert path.exists()
+    ui.close()
+    assert not path.exists()
+
+
+def test_a_plot_on_show_does_not_keep_its_recording():
+    rec = ek.simulate(period_s=4, cycles=3)
+    est = ek.estimate_angle(rec)
+    plots = [
+        ek.plot.recording(rec),
+        ek.plot.spectrum({"raw": rec.emg}, "", rec),
+        ek.plot.estimate(est),
+        ek.plot.regression(est),
+        ek.plot.bars({"mine": [est]}, y="rmse", title=""),
+    ]
+    for plot in plots:
+        plot._repr_mimebundle_()
+    references = [weakref.ref(rec), weakref.ref(rec.emg)]
+
+    del rec, est
+    gc.collect()
+    assert [reference() is None for reference in references] == [True, True]
