@@ -5,12 +5,18 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import TypeVar
 
+from ..errors import EmgError
+
 Item = TypeVar("Item")
 
 
 def as_names(one_or_several: str | Iterable[str]) -> list[str]:
     """One name or several, as a list."""
-    return [one_or_several] if isinstance(one_or_several, str) else list(one_or_several)
+    if isinstance(one_or_several, str):
+        return [one_or_several]
+    if not isinstance(one_or_several, Iterable):
+        raise EmgError(f"Give a name, or a list of names; got {one_or_several!r}.")
+    return list(one_or_several)
 
 
 def without_repeats(items: Iterable[Item]) -> list[Item]:

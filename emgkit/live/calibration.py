@@ -9,7 +9,7 @@ from joblib.externals.loky import ProcessPoolExecutor
 
 from .._utils.arrays import Array, count_known
 from .._utils.gaps import fill_gaps
-from ..analysis.scores import score
+from ..analysis.scores import score_pair
 from ..errors import EmgError
 from ..models.angle_model import AngleModel
 from ..models.angle_model.descriptors import MIN_ENVELOPE_FS
@@ -129,7 +129,7 @@ class Calibration:
         if count_known(cue + estimated) < _MIN_SCORED_ESTIMATES:
             return True, "Calibrated, but the test stretch has too little signal or angle to give a score."
 
-        scores = score(cue, estimated)
+        scores = score_pair(cue, estimated)
         still_arm_deg = np.nanmean(self.cue(self.training))
         still_arm_rmse = np.sqrt(np.nanmean((cue - still_arm_deg) ** 2))
 
