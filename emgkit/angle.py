@@ -9,7 +9,9 @@ their paper study 1, since it is the first of the four that the course repeats.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -22,13 +24,14 @@ from .analysis.checks import check_inputs, check_result
 from .analysis.signal_kind import is_envelope
 from .errors import warn
 from .estimate import Estimate
-from .features import AUTO, FEATURES, FeatureInfo, extract_features, look_up
-from .filters import condition, smooth
+from .features import AUTO, FEATURES, MIN_WINDOW, FeatureInfo, extract_features, look_up
+from .filters import HIGHPASS_HZ, condition, smooth
 from .recording import Recording, check_recording
 from .settings import Settings, absolute_threshold, as_settings
 
 # A range this small beside the values is what a filter's rounding leaves of a constant.
 _ROUNDING_ERROR = 1e-12
+_SLOW_HIGHPASS_SHARE = 0.1  # of the rate: it takes out offset and drift, and leaves most of the swings
 
 
 def estimate_angle(
@@ -179,8 +182,11 @@ def feature_to_compute(feature: FeatureInfo, envelope: bool) -> FeatureInfo:
 
 
 def opening_settings(recs: Iterable[Recording], options: Mapping[str, Any]) -> Settings:
-    """The settings with which an estimate or a page starts. With no feature named, envelopes get MAV."""
-    if options.get("feature") is not None or not all(is_envelope(rec) for rec in recs):
+    """The settings with which an estimate or a page starts: the options, with defaults that suit the recordings."""
+    raw_rates = [rec.fs for rec in recs if not is_envelope(rec)]
+    if raw_rates:
+        return _fit_defaults_to_rate(as_settings(options), min(raw_rates))
+    if options.get("feature") is not None:
         return as_settings(options)
 
     settings = as_settings({**options, "feature": "MAV"})
@@ -190,3 +196,19 @@ def opening_settings(recs: Iterable[Recording], options: Mapping[str, Any]) -> S
             "Leave the threshold out, or give feature='MYOP' with it."
         )
     return settings
+
+
+def _fit_defaults_to_rate(settings: Settings, fs: float) -> Settings:
+    """Raw EMG in a very slow log has no room for the default high-pass, and perhaps none for the default window."""
+    defaults = Settings()
+    if settings.highpass_hz != HIGHPASS_HZ or fs > 2 * HIGHPASS_HZ:
+        return settings
+    highpass_hz = _SLOW_HIGHPASS_SHARE * fs
+    window_ms = settings.window_ms
+    if window_ms == defaults.window_ms:
+        window_ms = max(window_ms, math.ceil(1000 * MIN_WINDOW / fs))
+    warn(
+        f"This is raw EMG at only {fs:.3g} samples a second, so the estimate is rough. It uses "
+        f"highpass_hz={highpass_hz:.3g} and window_ms={window_ms:g}. Record at 1000 Hz, or log an envelope."
+    )
+    return replace(settings, highpass_hz=highpass_hz, window_ms=window_ms)

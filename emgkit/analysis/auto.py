@@ -31,7 +31,7 @@ from ..errors import EmgError
 from ..features import AUTO_THRESHOLD
 from ..filters import butterworth, condition
 from ..settings import Threshold, threshold_in_unit
-from .hum import find_hum, remove_hum
+from .hum import Hum, find_hum, remove_hum
 
 # One value for each band. The lowest band holds most of the motion artefact, so it is a last resort.
 _LOWER_EDGES_HZ = (20, 90, 250)
@@ -63,7 +63,7 @@ _MIN_MULTIPLE_OF_REST = 3  # likewise, where they are barely clear of the noise
 # Noise alone changes the log of a band's amplitude by up to 4.5 / √(its width in Hz), and by at least 0.34.
 _CHANCE_SWING_AT_1_HZ = 4.5
 _MIN_CHANCE_SWING = 0.34
-_MOSTLY_HUM = 0.5  # of the power
+MOSTLY_HUM = 0.5  # of the power
 _NOISE_WARNING = (
     "The EMG's amplitude hardly changes, so this trajectory is mostly noise, stretched over the "
     "range of motion. Check the channel and the electrodes, or use a recording with movement."
@@ -106,7 +106,8 @@ class Blend:
     """The bands of one recording, with their weights.
 
     The bands and `gaps` are at the working rate, where one sample stands for `factor` of the recording's
-    `sample_count`. `reason` tells the user what was chosen, and `warning` why it may mislead.
+    `sample_count`. `removed_hum` is what Auto found and notched out by itself. `reason` tells the user what was
+    chosen, and `warning` why it may mislead.
     """
 
     bands: list[Band]
@@ -114,6 +115,7 @@ class Blend:
     gaps: Mask | None
     factor: int
     sample_count: int
+    removed_hum: Hum | None
     reason: str
     warning: str | None
 
@@ -176,20 +178,21 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
         bands = split_into_bands(hum.mains_hz, hum.harmonics)
         # If the notch has left only noise, it may be the hum that rises and falls. The lowest band is not asked,
         # since such hum leaks through a notch.
-        if _only_noise(bands[1:]) and hum.share > _MOSTLY_HUM:
+        if _only_noise(bands[1:]) and hum.share > MOSTLY_HUM:
             bands_with_hum = split_into_bands(None, False)
             if bands_with_hum[0].swing > 1:
                 bands = bands_with_hum
                 warning = _hum_warning(hum.mains_hz)
+                hum = None
 
     contrasts = np.array([band.contrast for band in bands])
     weights = band_weights(contrasts, np.array(_PRIOR_WEIGHTS))
     reason = _reason(bands, weights, top_hz=min(EMG_TOP_HZ, fs / 2, filters["lowpass_hz"] or fs))
-    if hum and not warning:
+    if hum:
         reason += f" {hum.mains_hz} Hz hum is removed first."
     if _only_noise(bands):
         warning = _NOISE_WARNING
-    return Blend(bands, weights, gaps if gaps.any() else None, factor, emg.size, reason, warning)
+    return Blend(bands, weights, gaps if gaps.any() else None, factor, emg.size, hum, reason, warning)
 
 
 def band_filters(fs: float, lowpass_hz: float | None = None) -> list[BandFilter]:

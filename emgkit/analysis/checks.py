@@ -24,6 +24,8 @@ from ..filters import conditioning_filter, smooth_rows
 from ..recording import Recording
 from ..settings import Settings, absolute_threshold, cutoff_limit_hz, threshold_in_unit
 from .auto import Blend
+from .hum_warnings import amplitude_follows_hum, changing_hum_warning, remaining_hum_warning
+from .noise import noise_warning
 from .signal_kind import is_envelope, signal_kind
 
 MIN_WINDOW_COUNT = 3  # two windows would always be scaled to the two ends of the range
@@ -34,8 +36,6 @@ _THRESHOLD_TOPS = (2.0, 0.2, 0.02, 0.002, 0.0002)
 _NEARLY_NO_THRESHOLD = 1e-9  # times the RMS: counts every event except those of rounding
 _CEASED_SHARE = 1e-3  # of the count at nearly no threshold
 _COUNTING_WINDOW = 200  # samples. Only the total count matters, so any length would do
-
-_MIN_ENVELOPE_RATIO = 1.03  # of its highest to its lowest smoothed level; found by trial
 
 # A feature runs backwards if its correlation with the activity is below -min(0.5, 1.3 * seconds ** -0.6).
 # Short recordings correlate by chance, so they need more. The three numbers were found by trial.
@@ -117,8 +117,16 @@ def check_result(
     if np.isnan(angle).all():
         raise EmgError(unsuited or _constant_feature_error(feature, conditioned, values))
 
-    warning = blend.warning if blend else unsuited or _activity_warning(rec, settings, conditioned, angle)
-    if warning:
+    # Each of these spoils the whole estimate, so the first is enough.
+    if warning := unsuited or changing_hum_warning(rec) or noise_warning(rec):
+        warn(warning)
+        return
+
+    if warning := remaining_hum_warning(rec, settings, blend):
+        warn(warning)
+        if amplitude_follows_hum(rec):  # the checks below go by the amplitude
+            return
+    if warning := blend.warning if blend else _activity_warning(rec, settings, conditioned, angle):
         warn(warning)
 
 
@@ -144,13 +152,6 @@ def _activity_warning(rec: Recording, settings: Settings, conditioned: Array, an
     window, step = settings.window_and_step(rec.fs)
     rows = compute_features(conditioned, measures, window, step)
     mav, myop = smooth_rows(rows, rec.fs / step, **settings.smoothing())
-
-    if is_envelope(rec) and np.nanmax(mav) < _MIN_ENVELOPE_RATIO * np.nanmin(mav):
-        return (
-            f"The envelope changes by under {_MIN_ENVELOPE_RATIO - 1:.0%}, so this trajectory may be noise, "
-            "stretched over the range of motion. Check the channel and the electrodes, or use a recording with "
-            "movement."
-        )
 
     # Spikes at rest can hide the activity from MAV but not from MYOP; hum does the opposite.
     r_with_mav = correlation(angle, mav)

@@ -16,7 +16,7 @@ from .._utils.gaps import fill_gaps
 from .._utils.reuse import once_per_signal
 from ..filters import HIGHPASS_HZ, conditioning_filter, mains_lines
 
-_MAINS_HZ = (50, 60)
+MAINS_HZ = (50, 60)
 _MAX_SEARCHED_SAMPLES = 2_000_000  # enough for a smooth spectrum at any rate
 _MIN_SEARCHED_S = 2  # two of the spectrum's segments, which last a second
 _EDGE_MARGIN_HZ = 5  # a line nearer than this to half the sampling rate has too few neighbours above it
@@ -60,7 +60,7 @@ def find_hum(x: Array, fs: float) -> Hum | None:
     x = first_samples(x, _MAX_SEARCHED_SAMPLES)
     seconds = count_known(x) / fs
     usable_fs = fs - 2 * _EDGE_MARGIN_HZ
-    if seconds < _MIN_SEARCHED_S or usable_fs <= 2 * min(_MAINS_HZ):
+    if seconds < _MIN_SEARCHED_S or usable_fs <= 2 * min(MAINS_HZ):
         return None
 
     segment = round(fs)
@@ -69,7 +69,7 @@ def find_hum(x: Array, fs: float) -> Hum | None:
     min_height = _MIN_HEIGHT + _ROUGHNESS_AT_1_S / np.sqrt(seconds)
 
     candidates = []
-    for mains_hz in _MAINS_HZ:
+    for mains_hz in MAINS_HZ:
         lines = {}
         for line_hz in mains_lines(mains_hz, usable_fs):
             if line := _measure_line(np.abs(frequencies_hz - line_hz), power, total_power, min_height):

@@ -16,11 +16,13 @@ from ..features import FEATURES
 from ..recording import Recording, check_recording
 from .auto import EMG_TOP_HZ
 from .hum import Hum, find_hum
+from .power import measure_power
 from .sample_faults import Fault, SampleValues
 from .signal_kind import signal_kind
 from .spikes import spikes_per_minute
 
 _MAX_PIECE_SAMPLES = 5_000_000  # a longer recording is checked piece by piece, to bound memory
+_MIN_SHARE_IN_EMG_BAND = 0.15  # real curls with heavy movement artefact keep a little more
 _PIECES_AT_ONCE = 2  # together they take less memory than conditioning such a recording does
 
 
@@ -51,8 +53,9 @@ def check_quality(rec: Recording) -> Quality:
     -------
     dict
         From each fault found to a sentence with its fix. The faults are "gaps", "envelope", "raw or envelope"
-        (a close call between the two), "low rate", "mains hum" (with its harmonics), "regular spikes",
-        "flat stretches", "dropouts", "clipping", "repeated samples" and "offset".
+        (a close call between the two), "low rate", "low frequencies" (little lies above 20 Hz), "mains hum"
+        (with its harmonics), "regular spikes", "flat stretches", "dropouts", "clipping", "repeated samples" and
+        "offset".
 
     Examples
     --------
@@ -100,8 +103,22 @@ def _kind_and_rate(rec: Recording) -> Iterator[Fault]:
             "of that. Record at 1000 Hz or more; until then trust RMS and MAV most."
         )
         yield "low rate", warning
+    if not kind.envelope:
+        yield from _low_frequencies(rec)
     if kind.warning:
         yield "raw or envelope", kind.warning
+
+
+def _low_frequencies(rec: Recording) -> Iterator[Fault]:
+    power = measure_power(rec.emg, rec.fs)
+    if power is None or power.share_in_emg_band >= _MIN_SHARE_IN_EMG_BAND:
+        return
+    warning = (
+        f"Only {power.share_in_emg_band:.0%} of the signal's power lies above 20 Hz, where nearly all EMG lies. "
+        "It was filtered or sampled too slowly, or is mostly movement artefact. Check the sensor's filters, "
+        "the sampling rate and the leads."
+    )
+    yield "low frequencies", warning
 
 
 def _faults_piece_by_piece(rec: Recording) -> dict[str, str]:

@@ -17,6 +17,7 @@ Fault = tuple[str, str]  # its name, and a warning that gives the fix
 # Scaling counts to volts leaves rounding errors, which must not pass for steps of the converter.
 _ROUNDING_SHARE_OF_PEAK = 1e-12
 _ROUNDING_SHARE_OF_RANGE = 1e-7
+_SAMPLES_FOR_STEP = 20_000  # among so many, two are sure to be one step apart
 
 _MIN_FLAT_SAMPLES = 10
 _MIN_FLAT_S = 0.1
@@ -44,6 +45,14 @@ _MIN_DROPOUT_SHARE = 2e-3
 _MIN_REPEATED_SHARE = 0.2
 _MAX_COARSE_STEPS = 3.01  # of the converter, with a margin for rounding
 _MIN_OFFSET = 0.5  # standard deviations
+
+
+def converter_step(x: Array) -> float:
+    """A quick estimate of the smallest difference between two of the signal's values; 0 if it has only one."""
+    values = np.unique(without_gaps(x[:: x.size // _SAMPLES_FOR_STEP + 1]))
+    spacing = np.diff(values)
+    steps = spacing[spacing > _ROUNDING_SHARE_OF_RANGE * spacing.sum()]
+    return float(steps.min()) if steps.size else 0.0
 
 
 class SampleValues:

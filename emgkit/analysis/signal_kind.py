@@ -30,12 +30,14 @@ from .._utils.gaps import fill_gaps
 from ..filters import butterworth, condition
 from ..recording import Recording
 from .hum import find_hum, remove_hum
+from .sample_faults import converter_step
 
 # The distribution of the samples
 _MAX_SAMPLES = 500_000  # enough for percentiles and a correlation
 _MIN_SAMPLES = 8
 _PERCENTILES = (0.1, 10, 50, 90, 99.9)  # the outer two stand for the extremes, without single outliers
 _MAX_UNDERSHOOT = 0.05  # how far an envelope may swing below zero, as a share of its highest value
+_MAX_SLOW_UNDERSHOOT = 0.5  # a slow log that goes further swings about zero
 _MAX_RANGES_ABOVE_ZERO = 10  # how far above zero its lowest value may lie, in multiples of its range
 _MAX_RECTIFIED_TENTH = 0.35  # a rectified signal's 10th percentile, as a share of its median
 _MAX_RECTIFIED_SYMMETRY = 0.7  # its spread below the median, as a share of its spread above
@@ -79,6 +81,16 @@ _OCTAVE_BELOW_EMG_HZ = (10, 20)
 _OCTAVE_FILTER_ORDER = 4  # that of `condition`, with which it is compared
 _MIN_BROADBAND_RATIO = 1.6  # of the amplitude in the EMG's band to that in the octave below
 _MIN_FAST_SHARE_OF_RANGE = 2e-4
+_MAX_ROUNDING_RMS = 0.5  # of the converter's step. Rounding a smooth envelope adds so much broadband noise
+
+# Bursts that swing evenly
+_SWING_BLOCK_S = 1.0  # holds a few swings of even a slow signal
+_MIN_SWING_BLOCK_SAMPLES = 16
+_MIN_SWING_BLOCKS = 3
+_SWING_BURST_RATIO = 2  # so few swings vary more by chance than the fast part does
+_MAX_QUIET_RATIO = 1.3
+_MAX_SHIFT = 0.4  # of a block's mean from the resting level, as a share of its mean distance from it
+_MIN_CROSSINGS = 4  # of the resting level, in a block
 
 
 class SignalKind(NamedTuple):
@@ -116,7 +128,40 @@ def signal_kind(rec: Recording) -> SignalKind:
 
 
 def judge_signal(x: Array, fs: float) -> SignalKind:
-    """How the samples look: first by their distribution, and if that does not settle it, block by block."""
+    """How the samples look."""
+    kind = _judge_by_level(x, fs)
+    is_clearly_raw = kind == SignalKind(envelope=False, close_call=False)
+    if is_clearly_raw or _bursts_swing_evenly(first_samples(x, round(_MAX_JUDGED_S * fs)), fs):
+        return SignalKind(envelope=False)
+    return kind
+
+
+def _bursts_swing_evenly(x: Array, fs: float) -> bool:
+    """Whether the signal's loud stretches swing to and fro about the level at which it rests.
+
+    An envelope's only rise from that level. This finds raw EMG that was filtered or sampled so slowly that its
+    swings pass for changes of level.
+    """
+    blocks = as_blocks(fill_gaps(x), max(round(_SWING_BLOCK_S * fs), _MIN_SWING_BLOCK_SAMPLES))
+    if len(blocks) < _MIN_SWING_BLOCKS:
+        return False
+    spreads = blocks.std(axis=1)
+    quiet, _, loud = np.percentile(spreads, _AMPLITUDE_PERCENTILES)
+    if not loud > _SWING_BURST_RATIO * quiet:
+        return False
+
+    # The resting level may drift, so it is drawn from one quiet block to the next.
+    is_quiet = spreads <= _MAX_QUIET_RATIO * quiet
+    resting_levels = fill_gaps(np.where(is_quiet, np.median(blocks, axis=1), np.nan))
+    is_loud = spreads > (quiet + loud) / 2
+    swings = blocks[is_loud] - resting_levels[is_loud, None]
+    shifts = np.abs(swings.mean(axis=1)) / np.abs(swings).mean(axis=1)  # 1 if they all lie on one side
+    crossings = np.count_nonzero(np.diff(swings > 0), axis=1)
+    return bool(shifts.mean() < _MAX_SHIFT and np.median(crossings) >= _MIN_CROSSINGS)
+
+
+def _judge_by_level(x: Array, fs: float) -> SignalKind:
+    """First by the samples' distribution, and if that does not settle it, block by block."""
     is_slow_log = fs <= _SLOW_LOG_HZ
     some_samples = without_gaps(x[:: x.size // _MAX_SAMPLES + 1])
     if some_samples.size < _MIN_SAMPLES or np.ptp(some_samples) == 0:
@@ -128,14 +173,15 @@ def judge_signal(x: Array, fs: float) -> SignalKind:
 
     # Rectified samples pile up against zero. So does a baseline that settles from a height, but smoothly.
     is_skewed = median - tenth < _MAX_RECTIFIED_SYMMETRY * (ninetieth - median)
-    piles_up = plausible_floor and is_skewed and tenth < _MAX_RECTIFIED_TENTH * median
+    piles_up = plausible_floor and is_skewed and tenth <= _MAX_RECTIFIED_TENTH * median
     if piles_up and (is_slow_log or _correlation_with_next(x[:_MAX_SAMPLES]) < _SMOOTH_CORRELATION):
         return SignalKind(envelope=True)
 
     if is_slow_log:  # raw EMG that is logged too slowly jumps up and down alike
         is_symmetric = highest - median < 2 * (median - lowest)
         is_jumpy = _correlation_with_next(x) < _JUMPY_CORRELATION
-        return SignalKind(envelope=True, close_call=is_jumpy and is_symmetric)
+        goes_negative = lowest < -_MAX_SLOW_UNDERSHOOT * highest
+        return SignalKind(envelope=True, close_call=(is_jumpy and is_symmetric) or goes_negative)
 
     if fs >= _WORKING_HZ:
         factor = int(fs // _WORKING_HZ)
@@ -143,7 +189,7 @@ def judge_signal(x: Array, fs: float) -> SignalKind:
         fs = fs / factor
     if count_known(x) < 2 * round(_BLOCK_S * fs):
         return SignalKind(envelope=False, close_call=plausible_floor)
-    return _judge_blocks(_Blocks(fill_gaps(x), fs), plausible_floor)
+    return _judge_blocks(_Blocks(fill_gaps(x), fs, converter_step(some_samples)), plausible_floor)
 
 
 def _correlation_with_next(x: Array) -> float:
@@ -151,7 +197,7 @@ def _correlation_with_next(x: Array) -> float:
 
 
 class _Blocks:
-    """A signal without its hum, in short blocks.
+    """A signal without its hum, in short blocks. `step` is that of its converter.
 
     Attributes
     ----------
@@ -165,9 +211,10 @@ class _Blocks:
         The share of the power that is in the changes of level.
     """
 
-    def __init__(self, x: Array, fs: float) -> None:
+    def __init__(self, x: Array, fs: float, step: float) -> None:
         self._fs = fs
         self._length = round(_BLOCK_S * fs)
+        self._step = step
         below_rail = x < x.max() - _RAIL_SHARE_OF_RANGE * np.ptp(x)
         self.unclipped = as_blocks(below_rail, self._length).mean(axis=1) > _MIN_UNCLIPPED_SHARE
 
@@ -193,9 +240,8 @@ class _Blocks:
         octave = signal.sosfilt(sos, self._samples - self._samples[0])
         below = np.median(as_blocks(octave, self._length).std(axis=1)[chosen])
         within = np.median(self._unsmoothed_amplitudes[chosen])
-        return bool(
-            within > max(_MIN_BROADBAND_RATIO * below, _MIN_FAST_SHARE_OF_RANGE * np.ptp(self._samples))
-        )
+        rounding = max(_MAX_ROUNDING_RMS * self._step, _MIN_FAST_SHARE_OF_RANGE * np.ptp(self._samples))
+        return bool(within > max(_MIN_BROADBAND_RATIO * below, rounding))
 
 
 def _judge_blocks(blocks: _Blocks, plausible_floor: bool) -> SignalKind:
