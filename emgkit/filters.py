@@ -47,7 +47,8 @@ def condition(
     lowpass_hz : float or None
         With it, the chain is a band-pass.
     notch_hz : float or None
-        The mains frequency, 50 or 60.
+        The mains frequency, 50 or 60. The notch starts settled on the hum that it finds in the first half
+        second, so it does not ring.
     notch_harmonics : bool
         Whether to notch its multiples up to 1000 Hz as well.
     order : int
@@ -55,7 +56,8 @@ def condition(
     remove_offset : bool
         Whether to subtract the mean where there is no high-pass to do it.
     zero_phase : bool
-        Whether to filter forwards and backwards, without lag. Otherwise the filters are causal.
+        Whether to filter forwards and backwards, without lag. Otherwise the filters are causal, but for the
+        notch's look at that first half second.
 
     Returns
     -------
@@ -89,7 +91,11 @@ def condition(
 
     lowest_cutoff_hz = highpass_hz or lowpass_hz or HIGHPASS_HZ
     settling = fs / lowest_cutoff_hz
-    return run_filter(sos, x, settling=settling, zero_phase=zero_phase, keeps_level=highpass_hz is None)
+    keeps_level = highpass_hz is None
+    notches = None if notch_hz is None else np.array(_notched_hz(notch_hz, fs, notch_harmonics)) / fs
+    return run_filter(
+        sos, x, settling=settling, zero_phase=zero_phase, keeps_level=keeps_level, notches=notches
+    )
 
 
 def smooth(x: ArrayLike, fs: float, *, cutoff_hz: float, order: int = 2, zero_phase: bool = False) -> Array:
@@ -164,7 +170,7 @@ def conditioning_filter(
         sections.append(butterworth(order, lowpass_hz, "lowpass", fs))
     if notch_hz is not None:
         notch_hz = check_number("notch_hz", notch_hz, above=0, below=fs / 2, why=why)
-        lines_hz = mains_lines(notch_hz, fs) if notch_harmonics else [notch_hz]
+        lines_hz = _notched_hz(notch_hz, fs, notch_harmonics)
         sections += [_notch(line_hz, harmonic, fs) for harmonic, line_hz in enumerate(lines_hz, 1)]
     elif notch_harmonics:
         raise EmgError("notch_harmonics needs the mains frequency. Give notch_hz=50 or notch_hz=60 too.")
@@ -186,6 +192,10 @@ def mains_lines(mains_hz: float, fs: float) -> list[float]:
     count = min(max(1, int(_HIGHEST_HARMONIC_HZ / mains_hz)), _MAX_HARMONICS)
     lines_hz = [harmonic * mains_hz for harmonic in range(1, count + 1)]
     return [line_hz for line_hz in lines_hz if line_hz < fs / 2]
+
+
+def _notched_hz(notch_hz: float, fs: float, harmonics: bool) -> list[float]:
+    return mains_lines(notch_hz, fs) if harmonics else [notch_hz]
 
 
 # Designing a filter takes longer than running it on a feature, so the latest designs are kept.

@@ -9,12 +9,21 @@ from scipy import signal
 
 from .arrays import Array, find_runs
 from .gaps import hold_last_value
+from .steady_hum import fill_with_hum, hum_before
 from .streams import StatefulFilter
 
 _SAMPLES_AT_ONCE = 1_000_000  # so that a long recording is not held in memory several times over
 
 
-def run_filter(sos: Array, x: Array, *, settling: float, zero_phase: bool, keeps_level: bool) -> Array:
+def run_filter(
+    sos: Array,
+    x: Array,
+    *,
+    settling: float,
+    zero_phase: bool,
+    keeps_level: bool,
+    notches: Array | None = None,
+) -> Array:
     """Filter along the last axis, starting in steady state. Gaps stay gaps.
 
     Parameters
@@ -30,11 +39,14 @@ def run_filter(sos: Array, x: Array, *, settling: float, zero_phase: bool, keeps
         Whether to filter forwards and then backwards.
     keeps_level : bool
         Whether the filter lets a constant through, as a low-pass does and a high-pass does not.
+    notches : ndarray, optional
+        The frequencies that the filter notches out of one signal, in cycles per sample. Hum at those is
+        continued beyond the ends and across short gaps, so that the notches do not ring there.
     """
     options: dict[str, Any] = {"settling": settling, "zero_phase": zero_phase, "keeps_level": keeps_level}
     gaps = np.isnan(x)
     if not gaps.any():
-        return _run_without_gaps(sos, x, **options)
+        return _run_settled_on_hum(sos, x, notches, **options)
     if x.ndim > 1:
         return np.array([run_filter(sos, row, **options) for row in x])
 
@@ -44,12 +56,23 @@ def run_filter(sos: Array, x: Array, *, settling: float, zero_phase: bool, keeps
     for start, stop in gap_bounds[(stops - starts >= settling) | (starts == 0)]:
         usable[start:stop] = False
 
-    held = hold_last_value(x)
     filtered = np.empty(x.size)
     for start, stop in find_runs(usable):
-        filtered[start:stop] = _run_without_gaps(sos, held[start:stop], **options)
+        stretch = x[start:stop]
+        filled = hold_last_value(stretch) if notches is None else fill_with_hum(stretch, notches)
+        filtered[start:stop] = _run_settled_on_hum(sos, filled, notches, **options)
     filtered[gaps] = np.nan
     return filtered
+
+
+def _run_settled_on_hum(sos: Array, x: Array, notches: Array | None, **options: Any) -> Array:
+    if notches is None:
+        return _run_without_gaps(sos, x, **options)
+    before = hum_before(x, notches)
+    after = hum_before(x[::-1], notches)[::-1] if options["zero_phase"] else np.empty(0)
+    extended = np.concatenate([before, x, after]) if before.size or after.size else x
+    filtered = _run_without_gaps(sos, extended, **options)
+    return filtered[before.size : before.size + x.size]
 
 
 def _run_without_gaps(sos: Array, x: Array, *, settling: float, zero_phase: bool, keeps_level: bool) -> Array:
