@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._utils.arrays import TINY, Array, without_gaps
-from .._utils.gaps import fill_gaps
+from ..errors import warn
+from .brief_rest import BriefRest, find_brief_rest, is_one_hold
+from .filter_edges import has_started_up
 
-_START_UP_S = 0.25  # an envelope needs this long to climb from its first sample to the signal's level
 _MAX_RINGING_SHARE = 0.3  # of a value that counts as settled
 _MIN_SETTLED_SHARE = 0.4  # of the values; with fewer, all are used
 _MAX_VALUES = 200_000  # enough for percentiles and a histogram
@@ -29,18 +30,11 @@ _MAX_GROWTH = 1.6  # and how far above Otsu's threshold
 # A muscle that hardly relaxes has a wide spread, but noise never stays at three times its level: 1 + 5 * 0.4.
 _MAX_SPREAD_SHARE = 0.4
 
-_RINGING_SEARCH_S = 3
-_MIN_RINGING_SEARCH_S = 1
-_RINGING_TIME_CONSTANT_S = 0.21  # a little over that with which a 50 Hz notch settles
-_BASELINE_PERCENTILE = 5
-# Ringing has fallen to this share of its peak by 0.17 s plus 2.5 times the time that it took to rise halfway.
-_FALLEN_SHARE = 0.65
-_FALL_DELAY_S = 0.17
-_FALL_DELAY_PER_RISE = 2.5
-# A strong burst has all but ended a little later, and ringing has not.
-_STRONG_BURST_RATIO = 4
-_TAIL_S = 0.15
-_MIN_TAIL_SHARE = 0.12
+_TOP_PERCENTILE = 99.9
+_MAX_STEADY_SPREAD_SHARE = 0.2
+_MIN_HIDDEN_HOLD_RATIO = 4  # a resting muscle's own tone changes threefold
+_HOLD_MULTIPLE_OF_REST = 2.5
+_MIN_SHARE_OF_HOLD = 0.15  # after a strong hold, the envelope swings below the true rest
 
 
 class BurstLevels(NamedTuple):
@@ -67,12 +61,48 @@ def find_levels(level: Array, ringing: Array, fs: float, deviations: float) -> B
     threshold = max(divide, (rest + clear_of_rest) / 2)
     efforts = values[values > threshold]
     effort = float(np.median(efforts)) if efforts.size else threshold
+
+    # Where a hold fills nearly all of the recording, the hold itself has been taken for the rest.
+    brief_rest = find_brief_rest(level, fs, usual=rest)
+    if brief_rest is not None:
+        nothing_stands_out = np.percentile(some_values, _TOP_PERCENTILE) < clear_of_rest
+        if nothing_stands_out or (effort < clear_of_rest and is_one_hold(level, fs, usual=rest)):
+            _warn_if_doubtful(brief_rest)
+            return _levels_of_a_hold(brief_rest.level, hold=float(np.median(some_values)))
+        if spread < _MAX_STEADY_SPREAD_SHARE * rest:
+            _warn_of_hidden_hold(brief_rest, rest)
     return BurstLevels(rest, clear_of_rest, threshold, effort)
+
+
+def _warn_if_doubtful(rest: BriefRest) -> None:
+    if rest.may_be_dropout:
+        warn(
+            f"There is too little rest to be sure of the bursts. The envelope is lowest from {rest.start_s:.2f} to "
+            f"{rest.stop_s:.2f} s, so all that is far higher counts as effort. If the signal only dropped out "
+            "there, give a stretch of true rest as rest_s=(start, stop), or record a second of rest as well."
+        )
+
+
+def _warn_of_hidden_hold(rest: BriefRest, taken_for_rest: float) -> None:
+    """Stronger efforts may stand on a long, gentle hold. Only the user knows which level is the rest."""
+    if not rest.may_be_dropout and taken_for_rest > _MIN_HIDDEN_HOLD_RATIO * rest.level:
+        warn(
+            f"There may be too little rest. From {rest.start_s:.2f} to {rest.stop_s:.2f} s the envelope lies far "
+            "below the level that was taken for rest, so a long hold may have been missed. If the muscle rests "
+            "only there, give the middle of that stretch as rest_s=(start, stop)."
+        )
+
+
+def _levels_of_a_hold(rest: float, hold: float) -> BurstLevels:
+    """The threshold stays near the rest, so that a hold which fades is followed to its end."""
+    halfway = float(np.sqrt(rest * hold))  # on a log scale
+    threshold = max(min(halfway, _HOLD_MULTIPLE_OF_REST * rest), _MIN_SHARE_OF_HOLD * hold)
+    return BurstLevels(rest, threshold, threshold, hold)
 
 
 def _settled_values(level: Array, ringing: Array, fs: float) -> Array:
     """The envelope's values after the filters have settled, or all of them if that leaves too few."""
-    settled = (np.arange(level.size) >= _START_UP_S * fs) & (ringing <= _MAX_RINGING_SHARE * level)
+    settled = has_started_up(level, fs) & (ringing <= _MAX_RINGING_SHARE * level)
     settled_values = without_gaps(level[settled])
     all_values = without_gaps(level)
     return all_values if settled_values.size < _MIN_SETTLED_SHARE * all_values.size else settled_values
@@ -110,32 +140,3 @@ def _rest_and_spread(values: Array, divide: float) -> tuple[float, float]:
             break
         top_of_rest = max(divide, min(rest + _REST_DEVIATIONS * spread, _MAX_GROWTH * divide))
     return rest, spread
-
-
-def notch_ringing(level: Array, fs: float) -> Array:
-    """How much of each value may be a notch settling on hum; zeros unless the envelope opens that way.
-
-    Ringing peaks at once and then falls. A muscle that is active from the start holds its level.
-    """
-    ringing = np.zeros(level.size)
-    time = np.arange(min(level.size, round(_RINGING_SEARCH_S * fs))) / fs
-    after_start_up = level[round(_START_UP_S * fs) :]
-    if time[-1] < _MIN_RINGING_SEARCH_S or np.isnan(after_start_up).all():
-        return ringing
-
-    baseline = np.nanpercentile(after_start_up, _BASELINE_PERCENTILE)
-    excess = fill_gaps(level)[: time.size] - baseline
-    early_peak = excess[time <= _START_UP_S].max()
-    if not early_peak > 0:
-        return ringing
-
-    # How fast it rises tells how much the envelope was smoothed, and so when the fall must show.
-    rise_s = time[np.argmax(excess >= early_peak / 2)]
-    fall = round((_FALL_DELAY_S + _FALL_DELAY_PER_RISE * rise_s) * fs)
-    peak = excess[: fall + 1].max()
-    is_weak = peak < _STRONG_BURST_RATIO * baseline
-    may_be_ringing = is_weak or excess[fall + round(_TAIL_S * fs)] > _MIN_TAIL_SHARE * peak
-    if may_be_ringing and excess[fall] < _FALLEN_SHARE * peak:
-        decay = np.exp((time[fall] - time) / _RINGING_TIME_CONSTANT_S)
-        ringing[: time.size] = np.minimum(peak, _FALLEN_SHARE * peak * decay)
-    return ringing

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from .._utils.arrays import Array, Indices, Mask, as_samples, count_known, find_runs, without_gaps
 from ..errors import EmgError, check_number
-from .activity import warn_if_raw
-from .burst_levels import BurstLevels, find_levels, notch_ringing
+from .activity import as_envelope
+from .burst_levels import BurstLevels, find_levels
+from .filter_edges import is_jolt, notch_ringing
 
 Spans = Indices  # a row of (start, stop) for each
 
@@ -33,7 +34,7 @@ def onsets(
     Parameters
     ----------
     level : array_like
-        The envelope, in any unit.
+        The envelope, in any unit. A signal that is only rectified is first smoothed, as `envelope` does it.
     fs : float
         Its rate, in Hz.
     rest_s : (float, float), optional
@@ -66,14 +67,14 @@ def onsets(
     fs = check_number("fs", fs, above=0)
     deviations = check_number("deviations", deviations, least=0)
     min_samples = check_number("least_s", least_s, least=0) * fs
-    warn_if_raw("level", level, fs)
+    level = as_envelope(level, fs)
 
     if rest_s is None:
         bursts, threshold = _bursts_without_known_rest(level, fs, deviations, min_samples)
     else:
         rest = _known_rest(level, fs, rest_s)
         threshold = float(rest.mean() + deviations * rest.std(ddof=1))
-        bursts = _spans_above(level, threshold, min_samples)
+        bursts = _without_jolts(_spans_above(level, threshold, min_samples), level, fs)
 
     table = pd.DataFrame(bursts / fs, columns=["onset_s", "offset_s"])
     table.attrs["threshold"] = threshold
@@ -98,6 +99,10 @@ def _spans_above(level: Array, threshold: float, min_samples: float) -> Spans:
     return np.column_stack([starts, stops])[stops - starts >= min_samples]
 
 
+def _without_jolts(spans: Spans, level: Array, fs: float) -> Spans:
+    return spans[[not is_jolt(level, start, stop, fs) for start, stop in spans]]
+
+
 def _bursts_without_known_rest(
     level: Array, fs: float, deviations: float, min_samples: float
 ) -> tuple[Spans, float]:
@@ -118,7 +123,7 @@ def _bursts_without_known_rest(
 
 
 def _main_efforts(level: Array, fs: float, levels: BurstLevels, min_samples: float) -> Spans:
-    spans = _spans_above(level, levels.threshold, min_samples)
+    spans = _without_jolts(_spans_above(level, levels.threshold, min_samples), level, fs)
     halfway_to_effort = np.sqrt(levels.threshold * levels.effort)  # on a log scale
     spans = _staying_above(spans, level, max(levels.clear_of_rest, halfway_to_effort), min_samples)
 
