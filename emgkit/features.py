@@ -6,6 +6,7 @@ searches all read that table.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
@@ -16,8 +17,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._utils.arrays import Array, Mask, as_samples
 from ._utils.lists import as_names, without_repeats
+from ._utils.offsets import is_raw_on_an_offset
 from ._utils.windows import Windows
-from .errors import EmgError, check_integer, check_number
+from .errors import EmgError, check_integer, check_number, warn
 
 MIN_WINDOW = 3  # samples: SSC needs a sample with two neighbours
 MIN_ENVELOPE_WINDOW = 2  # samples: so that the default 200 ms serves an envelope that was logged at 10 Hz
@@ -26,6 +28,11 @@ _SAMPLES_AT_ONCE = 24_000  # so that their terms stay in the processor's cache
 _MIN_WINDOWS_AT_ONCE = 4  # so that the overlap between two pieces stays a small part of each
 _CANCELLATION_LIMIT = 1e-4  # a difference this much smaller than its terms has lost four of its digits
 _SAMPLES_COPIED_AT_ONCE = 1_000_000  # bounds the memory that STD takes for windows on a large offset
+
+_MEASURED_FROM_ZERO = ("RMS", "IEMG", "VAR", "MAV", "LOG", "ZC", "MYOP")  # an offset changes no other feature
+_NEED_A_THRESHOLD = ("WAMP", "MYOP")  # every sample reaches a threshold of zero
+# What other texts and toolboxes call the mean and the median frequency.
+_SPECTRAL_NAME = re.compile(r"MNF|MDF|MPF|MF|FMN|FMD|(MEAN|MEDIAN)[ _-]?(HZ|(POWER[ _-]?)?FREQ(UENCY)?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,7 +251,7 @@ def extract_features(
     *,
     window: int = 200,
     step: int | None = None,
-    threshold: float | Mapping[str, float] = 0.0,
+    threshold: float | Mapping[str, float] | None = None,
     envelope: bool = False,
 ) -> pd.DataFrame:
     """Cut a signal into windows, and compute features in each. No filter is run before or after.
@@ -252,15 +259,16 @@ def extract_features(
     Parameters
     ----------
     x : array_like
-        The samples, in any unit.
+        The samples after `condition`, in any unit. Raw EMG that still has an offset gets a warning.
     features : str or sequence of str
         One name or several; by default the twelve of study 1.
     window : int
         The length of a window, in samples; at least 3. A last, incomplete window is dropped.
     step : int, optional
         The samples from one window to the next. Without it, windows do not overlap.
-    threshold : float or dict
-        For the counts, in the signal's unit (squared for SSC). One for all, or a dict by feature.
+    threshold : float or dict, optional
+        For the counts, in the signal's unit (squared for SSC). One for all, or a dict by feature. Without one
+        it is zero, at which WAMP and MYOP count every sample, and so get a warning.
     envelope : bool
         Whether `x` is an envelope. Those are often logged slowly, so a window may then be 2 samples.
 
@@ -273,6 +281,7 @@ def extract_features(
     --------
     condition : The step before this one.
     smooth : The step after it.
+    spectral_features : The mean and median frequency.
     add_feature : Add a feature of your own.
 
     Examples
@@ -289,9 +298,13 @@ def extract_features(
     why = f"It is counted in samples, and the signal has {x.size}."
     window = check_integer("window", window, least=least, most=x.size, why=why)
     step = window if step is None else check_integer("step", step)
-    thresholds = _threshold_of_each(chosen, threshold)
+    thresholds = _given_thresholds(chosen, threshold)
+    wanted = [(computable(feature), thresholds.get(feature, 0.0)) for feature in chosen]
 
-    wanted = [(computable(feature), thresholds[feature]) for feature in chosen]
+    _warn_of_missing_thresholds(chosen, thresholds)
+    if not envelope:
+        _warn_of_offset(chosen, x)
+
     values = compute_features(x, wanted, window, step)
     return pd.DataFrame(values.T, columns=[feature.name for feature in chosen], copy=False)
 
@@ -313,14 +326,36 @@ def compute_features(x: Array, wanted: Sequence[tuple[Feature, float]], window: 
     return values
 
 
-def _threshold_of_each(
-    chosen: list[FeatureInfo], threshold: float | Mapping[str, float]
+def _given_thresholds(
+    chosen: list[FeatureInfo], threshold: float | Mapping[str, float] | None
 ) -> dict[FeatureInfo, float]:
+    if threshold is None:
+        return {}
     if isinstance(threshold, Mapping):
         given = {look_up(name): value for name, value in threshold.items()}
     else:
         given = dict.fromkeys(chosen, threshold)
-    return {feature: check_number("threshold", given.get(feature, 0.0), least=0) for feature in chosen}
+    return {each: check_number("threshold", given[each], least=0) for each in chosen if each in given}
+
+
+def _warn_of_missing_thresholds(chosen: list[FeatureInfo], thresholds: dict[FeatureInfo, float]) -> None:
+    names = [each.name for each in chosen if each.name in _NEED_A_THRESHOLD and each not in thresholds]
+    if names:
+        example = ", ".join(f'"{name}": {FEATURES[name].default_threshold} * x.std()' for name in names)
+        warn(
+            f"Without a threshold, every sample counts in {' and '.join(names)}, so all windows get the same "
+            f"value. Give a threshold in the signal's unit, such as threshold={{{example}}}."
+        )
+
+
+def _warn_of_offset(chosen: list[FeatureInfo], x: Array) -> None:
+    names = [feature.name for feature in chosen if feature.name in _MEASURED_FROM_ZERO]
+    if names and is_raw_on_an_offset(x):
+        warn(
+            f"The signal has an offset or a drift, and that shows in {', '.join(names)} in place of the muscle. "
+            "High-pass it first: ek.extract_features(ek.condition(x, fs), ...). "
+            "If it is an envelope, pass envelope=True."
+        )
 
 
 def standard_name(name: str) -> str:
@@ -333,9 +368,13 @@ def look_up(name: str) -> FeatureInfo:
     """The feature of that name, in any case, or Auto."""
     if isinstance(name, str) and standard_name(name) == AUTO.name:
         return AUTO
-    if not isinstance(name, str) or name.upper() not in FEATURES:
-        raise EmgError(f"Unknown feature {name!r}. Choose one of {', '.join(FEATURES)}.")
-    return FEATURES[name.upper()]
+    if isinstance(name, str) and name.upper() in FEATURES:
+        return FEATURES[name.upper()]
+
+    message = f"Unknown feature {name!r}. Choose one of {', '.join(FEATURES)}."
+    if _SPECTRAL_NAME.fullmatch(str(name).upper()):
+        message += " The mean and median frequency come from ek.spectral_features(x, fs)."
+    raise EmgError(message)
 
 
 def look_up_all(names: str | Iterable[str]) -> list[FeatureInfo]:

@@ -59,6 +59,7 @@ def test_features_equal_the_plain_equations(seed, window, step, threshold, gap):
     ("window", "step", "every"), [(200, 200, 17), (200, 10, 331), (300, 1, 3001), (255, 7, 499)]
 )
 @pytest.mark.parametrize("offset", [0, 1e7])
+@pytest.mark.filterwarnings("ignore:The signal has an offset")
 def test_a_quiet_stretch_after_a_loud_one_is_exact(window, step, every, offset):
     x = np.random.default_rng(0).normal(size=60_000)
     x[:10_000] *= 1e6
@@ -67,7 +68,7 @@ def test_a_quiet_stretch_after_a_loud_one_is_exact(window, step, every, offset):
 
 def test_a_sine_has_its_known_values():
     x = 3 * np.sin(2 * np.pi * 10 * (np.arange(10_000) + 0.3) / 10_000 + 1)
-    row = ek.extract_features(x, window=10_000, threshold={"MYOP": 1.5}).iloc[0]
+    row = ek.extract_features(x, window=10_000, threshold={"MYOP": 1.5, "WAMP": 0}).iloc[0]
     assert row[["RMS", "MAV", "WL", "MYOP"]].tolist() == pytest.approx(
         [3 / 2**0.5, 6 / np.pi, 120, 2 / 3], rel=5e-3
     )

@@ -30,6 +30,7 @@ def as_samples(values: ArrayLike, name: str = "the signal") -> Array:
             values = np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
         x = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
+        _refuse_a_recording(values, name)
         raise EmgError(f"{name} must be a sequence of real numbers ({error}).") from None
     if x.ndim == 2 and 1 in x.shape:
         x = x.ravel()
@@ -37,6 +38,19 @@ def as_samples(values: ArrayLike, name: str = "the signal") -> Array:
         raise EmgError(f"{name} must be one channel; got shape {x.shape}. Pick a column, as in x[:, 0].")
     infinite = np.isinf(x)
     return np.where(infinite, np.nan, x) if infinite.any() else x
+
+
+def _refuse_a_recording(values: Any, name: str) -> None:
+    """Recordings and estimates are known by their attributes, since their classes lie in higher layers."""
+    if isinstance(values, list | tuple | np.ndarray) and np.iterable(values) and len(values):
+        values = values[0]
+    if hasattr(values, "emg") and hasattr(values, "duration_s"):
+        raise EmgError(
+            f"{name} must be an array of samples; got a Recording. Pass its EMG as rec.emg, or its angle as "
+            "rec.angle. Its rate is rec.fs."
+        ) from None
+    if hasattr(values, "recording") and hasattr(values, "angle"):
+        raise EmgError(f"{name} must be an array of samples; got an Estimate. Pass est.angle.") from None
 
 
 def is_flat(x: Array) -> bool:

@@ -82,6 +82,10 @@ def spectral_features(x: ArrayLike, fs: float, *, window_s: float = 1.0) -> pd.D
         "time" (each window's last sample, in seconds), "mean_hz" and "median_hz". A flat window, or one with a
         gap, gives NaN.
 
+    See Also
+    --------
+    extract_features : The time-domain features, such as RMS.
+
     Examples
     --------
     >>> import emgkit as ek
@@ -90,6 +94,11 @@ def spectral_features(x: ArrayLike, fs: float, *, window_s: float = 1.0) -> pd.D
     >>> ek.spectral_features(tone, 1000).median_hz.round().tolist()
     [80.0, 80.0]
     """
+    if isinstance(fs, str | list | tuple):
+        raise EmgError(
+            f"fs must be the sampling rate in Hz; got {fs!r}. ek.spectral_features(x, fs) always gives the mean "
+            "and the median frequency. Features such as RMS come from ek.extract_features(x, names)."
+        )
     fs = check_number("fs", fs, above=0)
     x = _bridged_samples(x, fs)
     window_s = check_number("window_s", window_s, least=_MIN_SEGMENT / fs, most=x.size / fs)
