@@ -19,9 +19,10 @@ def seconds_to_connect(model, state):
         FakeBoard(SAMPLES, loop=True, burst_s=0.01, **(model | state)) as board,
         warnings.catch_warnings(action="ignore", category=ek.EmgWarning),
     ):
+        source = ek.live.serial(board.port, **options)
         started_at = time.monotonic()
         try:
-            with ek.live.serial(board.port, **options):
+            with source:
                 return time.monotonic() - started_at
         except ek.EmgError:
             return np.inf

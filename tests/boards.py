@@ -280,12 +280,13 @@ class FakeBoard:
         self._unplugged.set()
         self._thread.join()
         slave = os.open(self.port, os.O_RDONLY | os.O_NOCTTY | os.O_NONBLOCK)
-        until = time.monotonic() + 2
-        while self.is_open and time.monotonic() < until:
+        until = time.monotonic() + 20
+        idle_rounds = 0  # one is too few, since bytes that are on their way through the system do not show
+        while self.is_open and idle_rounds < 5 and time.monotonic() < until:
             self._read_port()
             self._flush()
-            if not (self._output or select.select([slave], [], [], 0)[0]):
-                break
+            is_idle = not (self._output or select.select([slave], [], [], 0)[0])
+            idle_rounds = idle_rounds + 1 if is_idle else 0
             os.close(slave)  # so that a reader's leaving shows
             time.sleep(0.005)
             self._read_port()

@@ -74,7 +74,7 @@ class Board:
         deadline = time.monotonic() + timeout_s
         while not (condition() or self.error) and time.monotonic() < deadline:
             for piece in self._read_port():
-                if self._follows_reset(piece):
+                if self.has_samples() and self._follows_reset(piece):
                     self.discard_samples()  # they are of an earlier run, whose channels and clock may differ
                 row_count = self._decode(piece)
                 self._log_arrival(piece, row_count)

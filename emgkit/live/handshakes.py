@@ -65,8 +65,7 @@ def start_board(board: Board, channel: int, report: Report) -> float | None:
     """Get the board to send, and wait for its first samples. Returns its sampling rate, if it states one."""
     report("Waiting for the board to start.")
     if board.protocol == "lines":  # a sketch that prints lines needs no command
-        if board.wait_until(board.has_samples, START_S):
-            board.wait_until(board.is_streaming, SILENCE_S)
+        board.wait_until(board.is_streaming, START_S)
         return None
 
     board.wait_until(board.is_streaming, BOOT_S)
@@ -94,13 +93,15 @@ def _ask(board: Board, command: bytes, answered: Callable[[], object], answer_s:
     return False
 
 
-def _try_each_baud(board: Board, ask: Callable[[], bool], doing: str, report: Report) -> None:
-    """Go round the baud rates until `ask` succeeds. Samples show that the present one is right, and end it too."""
-    for baud in itertools.cycle(board.bauds):
+def _try_each_baud(board: Board, ask: Callable[[], bool], doing: str, report: Report) -> int:
+    """Go round the baud rates until `ask` succeeds, or samples show that one is right. Returns the last one tried."""
+    bauds = itertools.cycle(board.bauds)
+    while True:
+        baud = next(bauds)
         report(f"{doing} at {baud} baud.")
         board.port.set_baud(baud)
         if ask() or board.has_samples() or board.error or board.age_s() > START_S:
-            return
+            return baud
 
 
 def _start_chords(board: Board, report: Report) -> float | None:
@@ -110,6 +111,7 @@ def _start_chords(board: Board, report: Report) -> float | None:
     def ask_name() -> bool:
         return _ask(board, b"WHORU\n", find_name, _CHORDS_ANSWER_S)
 
+    board.discard_samples()  # those from before a reset do not show that the board is running
     _try_each_baud(board, ask_name, "Asking the board's name", report)
     name = find_name()
     was_sending = board.has_samples()
@@ -134,7 +136,10 @@ def _start_spikerbox(board: Board, channel: int, report: Report) -> None:
         return _ask(board, b"start:;\n", board.is_streaming, _NEXT_SAMPLES_S)
 
     if not board.is_streaming():
-        _try_each_baud(board, ask_to_start, "Starting the board", report)
+        baud = _try_each_baud(board, ask_to_start, "Starting the board", report)
+        if baud != board.bauds[0] and board.has_samples():
+            board.discard_samples()  # the last noise of a wrong baud rate can pass for a first frame
+            board.wait_until(board.has_samples, SILENCE_S)
 
     # A shield shares its 10 kHz among its channels, so more of them than are needed would lower the rate.
     has_right_count = board.is_streaming() and board.decoder.channel_count == channel

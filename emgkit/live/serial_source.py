@@ -76,7 +76,7 @@ class SerialSource(Source):
         def has_enough() -> bool:
             return len(board.unread_rows()) >= _CHOOSING_ROWS or span_s(board.arrivals) >= _CHOOSING_S
 
-        if decoder.channel_count > 1:
+        if decoder.channel_count > 1 and board.is_streaming():
             self._progress = "Finding the EMG among the columns."
             board.wait_until(has_enough, _CHOOSING_S)
         assert decoder.layout is not None  # there are samples

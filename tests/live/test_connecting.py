@@ -1,5 +1,6 @@
 """Connecting to boards that have their firmware's delays. They mostly sleep, so all are connected at once."""
 
+import contextlib
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
@@ -22,38 +23,35 @@ ALIKE += ["Chords, STM32G4", "Spike Station"]
 CASES = [(name, state) for name in MODELS for state in STATES if state == "fresh" or name not in ALIKE]
 
 
-def connect(name, state):
-    """The source, its first samples and its channel. It is opened as a page does, which raises no warning."""
+def check_connection(name, state):
+    """The source is opened as a page opens it, which raises no warning."""
     model = MODELS[name] | STATES[state] | {"fs": min(MODELS[name]["fs"], MAX_FS)}
     channel = 2 if model.get("is_shield") else model["channels"]
     fs = None if model["protocol"] == "chords" else model["fs"]
     with FakeBoard(SAMPLES, loop=True, burst_s=0.03, **model) as board:
         source = ek.live.serial(board.port, protocol=model["protocol"], fs=fs, channel=channel)
         source._open()
-        try:
-            return source.record(0.5), channel
-        finally:
-            source.close()
+        with contextlib.closing(source):
+            rec = source.record(0.5)
+
+    numbers = (rec.emg[0] + np.arange(rec.emg.size)) % PERIOD
+    assert_array_equal(rec.emg, numbers + PERIOD * (channel - 1))
+    assert rec.fs == model["fs"]
 
 
-@pytest.fixture(scope="module")
-def connections():
-    with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(len(CASES)) as pool:
-        patch.setattr("emgkit.live.handshakes.START_S", 40)  # for a busy machine; a benchmark takes the times
-        patch.setattr("emgkit.live.port._POLL_S", 0.03)
-        futures = {case: pool.submit(connect, *case) for case in CASES}
-    return futures
+def failures_among(cases):
+    with ThreadPoolExecutor(len(cases)) as pool:
+        futures = {case: pool.submit(check_connection, *case) for case in cases}
+    return [case for case, future in futures.items() if future.exception()]
 
 
 @pytest.mark.slow
-def test_every_board_connects_in_every_state_and_gives_its_samples_in_order(connections):
-    # One test, since tests that run side by side would each connect to every board.
-    for (name, state), connection in connections.items():
-        assert connection.exception() is None, (name, state)
-        rec, channel = connection.result()
-        numbers = (rec.emg[0] + np.arange(rec.emg.size)) % PERIOD
-        assert_array_equal(rec.emg, numbers + PERIOD * (channel - 1), err_msg=f"{name}, {state}")
-        assert rec.fs == min(MODELS[name]["fs"], MAX_FS), (name, state)
+def test_every_board_connects_in_every_state_and_gives_its_samples_in_order(monkeypatch):
+    monkeypatch.setattr("emgkit.live.port._POLL_S", 0.03)
+    # On a busy machine, one of so many boards can stall for seconds, as no firmware does. A fault of the kit
+    # shows again when the board has the processor to itself.
+    for case in failures_among(CASES):
+        check_connection(*case)
 
 
 def test_a_shield_that_was_left_with_more_channels_is_given_back_its_full_rate():

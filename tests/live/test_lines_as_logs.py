@@ -39,6 +39,8 @@ FORMS = {
     "three labels by turns": (">millis:{ms}\r\n>angle:{other}\r\n>biceps:{emg}", 3, None),
     "a rule between samples": ("EMG: {emg}\r\n-----", 1, None),
     "no colons": ("t{ms} emg{emg}", 2, None),
+    "no colons, by turns": ("A0 {other}\r\nEMG1 {emg}", 2, None),
+    "stamped, by turns": ("12:00:{s:06.3f} -> angle {other}\r\n12:00:{s:06.3f} -> emg {emg}", 2, None),
     "stamped": ("12:00:{s:06.3f} -> {emg}", 1, None),
 }
 
@@ -123,6 +125,16 @@ def test_a_damaged_line_is_a_gap_and_a_message_is_not(form, damaged, tmp_path):
     _, live, saved = live_and_saved(texts, tmp_path)
     assert_array_equal(live.emg, expected)
     assert_array_equal(saved.emg, expected)
+
+
+@pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+def test_a_frequent_message_with_a_number_is_no_column(tmp_path):
+    texts = samples_as_text("12:00:{s:06.3f} -> {emg}")
+    for n in range(20, COUNT, 20):
+        texts[n] += f"12:00:{n / 500:06.3f} -> Sent so far {n}\r\n"
+    _, live, saved = live_and_saved(texts, tmp_path)
+    assert_array_equal(live.emg, EMG)
+    assert_array_equal(saved.emg, EMG)
 
 
 @pytest.mark.parametrize("name", FORMS)

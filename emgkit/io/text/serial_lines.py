@@ -13,10 +13,14 @@ Row = tuple[str, Readings]  # with the monitor's time stamp, which may be empty
 LABEL = re.compile(r"(?:\b[^\W\d]\w*|[)\]]) *[:=]")
 # The time that a monitor puts before a line: "12:00:01.250 -> ", "[2024-05-01 12:00:01] ".
 MONITOR_STAMP = re.compile(r"\s*(?:(\d\d?:\d\d:\d\d[.,:]\d+) *-> *|\[([\d :./-]+)\] *)")
-# A line whose labels have no colons: "x525", "x 525,y 235".
-LINE_WITHOUT_COLONS = re.compile(r" *(?:[A-Za-z]{1,12} ?[-+]?\d+(?:\.\d+)?[ ,;\t]*)+")
+# A line whose labels have no colons: "x525", "x 525,y 235", "EMG1 512".
+LINE_WITHOUT_COLONS = re.compile(
+    rf"(?:{MONITOR_STAMP.pattern})? *"
+    r"(?:(?:[A-Za-z]\w{0,19} |[A-Za-z]{1,12})[-+]?\d+(?:\.\d+)?[ ,;\t]*)+"
+)
 _LABEL_WITHOUT_COLON = re.compile(
-    r"(?<![\d.])([A-Za-z]+) ?(?=[-+]?\d)"  # the "x" of "x525" or "x 525"
+    r"(?<![\w.])([A-Za-z]\w*) (?=[-+]?\d)"  # the "x" of "x 525"
+    r"|(?<![\d.])([A-Za-z]+)(?=[-+]?\d)"  # the "x" of "x525"
     r"|(?<=\d)([A-DF-Za-df-z])(?=[-+]?\d)"  # the "y" of "x525y235". An "e" there is an exponent
 )
 # One value, perhaps with a label and a unit: "512", ", angle: 40", "EMG = -0.5 mV".
@@ -43,7 +47,7 @@ _LOST = "nan"
 
 def with_colons(text: str) -> str:
     """'x525,y235' as ' x:525, y:235'."""
-    return _LABEL_WITHOUT_COLON.sub(r" \1\2:", text)
+    return _LABEL_WITHOUT_COLON.sub(r" \1\2\3:", text)
 
 
 def is_numbered(title: str) -> bool:

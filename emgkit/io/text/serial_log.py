@@ -11,11 +11,21 @@ from itertools import pairwise
 
 from ..numbers import stated_rate
 from .blocks import read_tables
-from .serial_lines import LABEL, LINE_WITHOUT_COLONS, MONITOR_STAMP, Row, RowBuilder, parse_line, with_colons
+from .serial_lines import (
+    LABEL,
+    LINE_WITHOUT_COLONS,
+    MONITOR_STAMP,
+    Row,
+    RowBuilder,
+    is_numbered,
+    parse_line,
+    with_colons,
+)
 from .sniff import most, sample_lines
 from .table import Table
 
 _RARE_LABEL_SHARE = 0.02  # of the commonest label's count
+_RARE_COLUMN_SHARE = 0.5  # without labels, every line of samples has every column
 _TAIL_BYTES = 2000  # in which labels are checked for taking turns
 _MAX_REPEATED_LABEL_SHARE = 0.2  # of labels that take turns, the share that may equal the one before
 # How much of a log's start is searched for a sampling rate.
@@ -26,7 +36,7 @@ _STAMP_TITLE = "clock"
 # A comma between digits: "0,5".
 _DECIMAL_COMMA = re.compile(rb"(?<=\d),(?=\d)")
 # A word, a space and a number: "x 525", "rest 0.5".
-_WORD_BEFORE_NUMBER = re.compile(rb"([A-Za-z]+) [-+]?\d")
+_WORD_BEFORE_NUMBER = re.compile(rb"([A-Za-z]\w*) [-+]?\d")
 # A line that is one voltage, which no table can hold as a number: "2.50V", "-12uV".
 _LONE_VOLTAGE = re.compile(r" *[-+]?\d+(?:\.\d+)?[muµμ]?V *")
 
@@ -78,8 +88,11 @@ def _is_labelled(line: str) -> bool:
 def _common_titles(data: bytes) -> list[str]:
     """The channels' titles. A banner's field, or a label that lost its start, is too rare to be among them."""
     counts = Counter(title for line in _lines(data) for title in parse_line(line)[1])
-    rare_count = max(1, _RARE_LABEL_SHARE * max(counts.values(), default=0))
-    return [title for title, count in counts.items() if count > rare_count]
+    top_count = max(counts.values(), default=0)
+    titles = [title for title, count in counts.items() if count > max(1, _RARE_LABEL_SHARE * top_count)]
+    if all(map(is_numbered, titles)):
+        return [title for title in titles if counts[title] > _RARE_COLUMN_SHARE * top_count]
+    return titles
 
 
 def _as_tab_separated(data: bytes, builder: RowBuilder, is_stamped: bool) -> bytes:
