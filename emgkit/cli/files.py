@@ -25,7 +25,8 @@ from ..settings import Settings, as_settings
 Arguments = dict[str, Any]  # from the command line. An option that was not given has no entry
 
 # The options of `read`, by its two stages: parsing the file, and making a recording of its channels.
-_PARSING_OPTIONS = ("sheet", "block", "decimal", "encoding")
+_TEXT_OPTIONS = ("decimal", "encoding")  # these hold for the angle's file too
+_PARSING_OPTIONS = ("sheet", "block", *_TEXT_OPTIONS)
 _CHANNEL_OPTIONS = ("emg", "angle", "fs", "unit", "angle_unit", "angle_fs", "envelope")
 
 
@@ -97,7 +98,9 @@ def _info(path: Path, arguments: Arguments) -> None:
 
     channel_options = _given(arguments, _CHANNEL_OPTIONS)
     try:
-        angle_part = io.load(arguments["angle_file"], want="angle") if "angle_file" in arguments else None
+        angle_part = None
+        if "angle_file" in arguments:
+            angle_part = io.load(arguments["angle_file"], want="angle", **_given(arguments, _TEXT_OPTIONS))
         rec = io.to_recording(part, angle_part=angle_part, **channel_options)
     except EmgError as error:
         if channel_options:

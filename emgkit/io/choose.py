@@ -44,9 +44,9 @@ def choose_part(
 
     if len({each.sheet for each in matches}) > 1:
         matches = _sheets_that_hold(want, matches)
-        matches[0].remarks.append(
-            f"The sheet {matches[0].sheet!r} was read, as the only one with such a recording."
-        )
+        remark = f"The sheet {matches[0].sheet!r} was read, as the only one with such a recording."
+        if len(matches) == 1 and remark not in matches[0].remarks:  # the upload page chooses again and again
+            matches[0].remarks.append(remark)
 
     if len(matches) > 1:
         last = matches[-1]

@@ -10,8 +10,9 @@ import numpy as np
 
 from .._utils.arrays import Array, Indices
 from .file_part import check_size
-from .lost_samples import find_lost_samples, usual_longest_step
-from .names import SECONDS
+from .lost_samples import GAP_PERIODS, MAX_COUNTED_LOSS, find_lost_samples, measure_pauses
+from .names import SAMPLES, SECONDS
+from .pauses import WAIT_RATIO, find_pauses, usual_longest_step
 
 RATE_TOLERANCE = 0.02  # two rates that differ by a larger share contradict each other
 
@@ -26,9 +27,14 @@ _JITTER_STEPS = 3  # a stamp may be out by so many of the usual longest step
 _CUT_STAMP_STEPS = 20  # a first step of so many usual ones comes from a stamp that has lost its first digits
 _MIN_STEPS_TO_MEND = 10  # fewer do not show what is usual
 _MAX_LOST_PER_ROW = 20  # more lost samples than this are a leap of the clock,
-_ALWAYS_ALLOWED_LOST = 1e6  # unless there are fewer than this in all
+_MAX_LOST_IN_PAUSE = 1e6  # if one gap also has more than this,
+_MAX_LOST_IN_ALL = 2e7  # or all have together
 _MAX_DRIFT_SHARE = 0.03  # of the duration. Stamps that stray further from an even rate bring a warning,
 _ALWAYS_ALLOWED_DRIFT_S = 0.25  # unless it is by less than this
+_MIN_ROWS_IN_COARSE_TICK = 10
+_MAX_TICK_S = 2  # a clock in whole seconds, or a logger that is polled once a second, has shorter steps
+_MIN_TICKS_IN_RUN = 3
+_MAX_USUAL_HZ = 96_000  # the fastest rate of a common sound card
 _DRIFT_STAMPS = 2000  # about so many are checked for drift
 
 # Rounding a rate to whole hertz.
@@ -44,6 +50,7 @@ _MIN_UNIX_PERIOD_S = 1e-5
 _MAX_UNIX_PERIOD_S = 0.2
 _MIN_HZ = {"s": 9.9, "ms": 19.0, "us": 19.0}  # just under 10 and 20 Hz. The first unit that fits is taken
 _MAX_HZ = 2e5
+_MAX_MEAN_STEP_RATIO = 10  # to the median step. A longer mean step is made of pauses
 _SURELY_SECONDS_HZ = 45  # in milliseconds, the same steps would mean 45 kHz, which no EMG device has
 
 
@@ -103,10 +110,13 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
     if not in_order:
         times = _mend_stamps(times)
         steps = np.diff(times)
-    if not steps.any():
+    if not times.size:
+        unreadable = "Its time column holds no times that can be read, such as 0.001 or 14:05:01.250."
+        return Clock(stated_hz, warning=None if stated_hz else unreadable)
+    if steps.max(initial=0) <= 0:
+        if steps.any():
+            return Clock(stated_hz, warning=_backwards_warning(steps))
         return Clock(stated_hz, warning=None if stated_hz else "Its time column never advances.")
-    if steps.max() <= 0:
-        return Clock(stated_hz, warning=_backwards_warning(steps))
 
     longest_step = usual_longest_step(steps)
     if steps.size >= _MIN_STEPS_TO_MEND and steps[0] > _CUT_STAMP_STEPS * longest_step:
@@ -126,10 +136,24 @@ def _from_rising_times(
     stated_hz: float | None,
     channel_count: int,
 ) -> Clock:
-    lost, period = find_lost_samples(times, steps, longest_step)
-    if lost.sum() > max(_MAX_LOST_PER_ROW * times.size, _ALWAYS_ALLOWED_LOST):
+    lost = np.zeros(1)  # one zero for all steps, to save memory
+    period = float(times[-1] - times[0]) / steps.size
+    packet_warning = None
+    longest = steps.max()
+    if longest >= GAP_PERIODS * steps.min():
+        pauses = np.zeros(steps.size, dtype=bool)
+        if longest > WAIT_RATIO * period:
+            steps_s = steps * _rough_unit_s(times, steps, unit, stated_hz)
+            pauses, packet_warning = find_pauses(steps_s, stated_hz)
+            longest_step = usual_longest_step(steps[~pauses])
+        lost, period = find_lost_samples(times, steps, pauses, longest_step)
+    if _leaps(lost, times.size):
         leap = f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend or split the file."
         return Clock(stated_hz, warning=leap)
+
+    if unit == SAMPLES and np.median(steps) >= 1:  # a "time index" with fractions does not count samples
+        warning = None if stated_hz else "Its time is counted in samples, which gives no sampling rate."
+        return Clock(stated_hz, indices=_sample_indices(lost, channel_count), warning=warning)
 
     unit_warning = None
     if unit not in SECONDS:
@@ -138,14 +162,37 @@ def _from_rising_times(
         return Clock(stated_hz, warning=None if stated_hz else unit_warning)
 
     unit_s = SECONDS[unit]
+    fs = _rounded_rate(steps, lost, period, unit_s)
+    header_warning = _header_warning(times, fs, stated_hz, longest_step)
+    if lost.max() > MAX_COUNTED_LOSS and not header_warning:
+        period = 1 / ((stated_hz or fs) * unit_s)
+        lost = measure_pauses(times, lost, period)
     indices = _sample_indices(lost, channel_count)
-    fs = _rounded_rate(times, steps, period, unit_s)
     warning = (
-        _header_warning(times, fs, stated_hz, longest_step)
+        header_warning
+        or packet_warning
+        or _fast_rate_warning(fs)
+        or (None if stated_hz else _coarse_warning(lost, times.size, longest_step * unit_s, fs))
         or unit_warning
         or _drift_warning(times, indices, period, longest_step, unit_s)
     )
     return Clock(stated_hz or fs, float(times[0] * unit_s), indices, warning)
+
+
+def _leaps(lost: Array, row_count: int) -> bool:
+    """Whether the gaps are too long to be pauses, as when the clock was set."""
+    if lost.sum() <= _MAX_LOST_PER_ROW * row_count:
+        return False
+    return bool(lost.max() > _MAX_LOST_IN_PAUSE or lost.sum() > _MAX_LOST_IN_ALL)
+
+
+def _rough_unit_s(times: Array, steps: Array, unit: str | None, stated_hz: float | None) -> float:
+    """The stamps' unit in seconds, as far as it can be told before the pauses, and so the period, are known."""
+    if unit in SECONDS:
+        return SECONDS[unit]
+    rough_period = min(steps.mean(), _MAX_MEAN_STEP_RATIO * np.median(steps[steps > 0]))
+    unit, _ = _infer_unit(times[0], rough_period, stated_hz)
+    return SECONDS[unit or "s"]
 
 
 def _mend_stamps(times: Array) -> Array:
@@ -198,17 +245,21 @@ def _sample_indices(lost: Array, channel_count: int) -> Indices | None:
     return np.append(0, np.cumsum(lost + 1)).astype(np.intp)
 
 
-def _rounded_rate(times: Array, steps: Array, period: float, unit_s: float) -> float:
+def _rounded_rate(steps: Array, lost: Array, period: float, unit_s: float) -> float:
     """The rate in Hz. It is a whole number where the stamps are too coarse to tell it from one."""
     fs = 1 / (period * unit_s)
-    span_s = (times[-1] - times[0]) * unit_s
+    is_pause = lost > MAX_COUNTED_LOSS
+    measured_s = (steps.size + lost[~is_pause].sum()) / fs
+    if is_pause.any():
+        steps = steps[~is_pause]
 
     steps_s = np.sort(steps[:_RESOLUTION_STEPS] * unit_s)
     one_percent = steps_s.size // 100
     spread_s = float(steps_s[-1 - one_percent] - steps_s[one_percent])
     resolution_s = min(spread_s, 1 / fs)
 
-    tolerance = min(resolution_s / span_s, _MAX_ROUNDING_SHARE) + _ROUNDING_ERROR
+    error_s = resolution_s * np.sqrt(1 + is_pause.sum())  # each run between pauses adds its own
+    tolerance = min(error_s / measured_s, _MAX_ROUNDING_SHARE) + _ROUNDING_ERROR
     if abs(round(fs) / fs - 1) <= tolerance:
         return float(round(fs))
     return float(f"{fs:.10g}")
@@ -226,6 +277,29 @@ def _header_warning(times: Array, fs: float, stated_hz: float | None, longest_st
     tolerance = RATE_TOLERANCE + 2 * longest_step / (times[-1] - times[0])
     if stated_hz and abs(fs / stated_hz - 1) > tolerance:
         return f"Its header says {stated_hz:g} Hz, which is used, but its time column gives {fs:g} Hz."
+    return None
+
+
+def _fast_rate_warning(fs: float) -> str | None:
+    if fs <= _MAX_USUAL_HZ:
+        return None
+    return (
+        f"Its time column gives {fs:g} Hz, far more than EMG needs. Its unit may be wrong, "
+        "or a point may group thousands, which decimal=',' settles."
+    )
+
+
+def _coarse_warning(lost: Array, row_count: int, tick_s: float, fs: float) -> str | None:
+    """A warning if a clock ticks so seldom that pauses hide in its ticks, or a run between two has too few."""
+    if tick_s * fs < _MIN_ROWS_IN_COARSE_TICK:
+        return None
+    pause_count = np.count_nonzero(lost > MAX_COUNTED_LOSS)
+    run_s = row_count / fs / (pause_count + 1)
+    if tick_s > _MAX_TICK_S or (pause_count and run_s < _MIN_TICKS_IN_RUN * tick_s):
+        return (
+            f"Its time column moves in steps of {tick_s:.2g} s, too coarse to tell pauses from samples, "
+            f"so {fs:g} Hz is only a guess."
+        )
     return None
 
 

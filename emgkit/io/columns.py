@@ -11,6 +11,7 @@ from . import names
 from .clock import Clock, from_counter, from_times
 from .file_part import Channel, FilePart
 from .layout import Column, Layout
+from .text.dialect import is_placeholder
 from .text.table import Table
 
 Rows = slice | Indices
@@ -18,11 +19,14 @@ _ALL_ROWS = slice(None)
 
 # These limits are rules of thumb.
 _MAX_UNTIMED_SHARE = 0.05  # of the rows. If more have no time, there is a warning
+_MIN_UNCOUNTED_S = 0.1  # a computer's stamps can fall behind a device's counter by less, with no pause
 _MIN_NUMBERS_PER_TEXT = 0.1  # a column with fewer numbers holds comments, and is no channel
 _MAX_TEXTS_PER_NUMBER = 0.02  # more cells of text make a channel unusable,
 _ALWAYS_ALLOWED_TEXTS = 2  # unless there are only so many
 _MIN_FILLED_SHARE = 0.9  # a column that ends sooner is a shorter channel, and not one that ends in a gap
 _MIN_SLOWER_VALUES = 5  # fewer do not show that a column fills every nth row
+
+_LAST_ROW_WARNING = "Its last row has no time, and was read as a sample. If it is a sum or a mean, delete it."
 
 # A garbled number, or a spreadsheet's error such as #DIV/0!. Any other text may be personal, and is not quoted.
 _QUOTABLE_CELL = re.compile(r"\W*\d[^/]{0,16}|#.{3,8}")
@@ -75,12 +79,28 @@ def _best_clock(
 ) -> tuple[Clock, Rows]:
     """A group's clock, and the rows that it covers."""
     counter_clock = None if counter is None else from_counter(counter, stated_hz, len(group.signals))
-    if counter_clock and stated_hz:
-        return counter_clock, _ALL_ROWS  # a device's counter is exact, and a computer's stamps are not
     if not group.time_units:
         return counter_clock or Clock(stated_hz), _ALL_ROWS
 
-    # The first time column without a warning is best. Next is the first that gives a rate at all.
+    clock, rows = _best_time_column(table, group, stated_hz)
+    if counter_clock and stated_hz and not _shows_pauses(clock, counter_clock):
+        if clock.start_s is None:  # the time leaps or runs backwards, which the counter need not show
+            counter_clock.warning = clock.warning
+        return counter_clock, _ALL_ROWS  # a device's counter is exact, and a computer's stamps are not
+    return clock, rows
+
+
+def _shows_pauses(time_clock: Clock, counter_clock: Clock) -> bool:
+    """Whether the time has gaps that the counter lacks, as when that only numbers the rows."""
+    if time_clock.indices is None or time_clock.warning:
+        return False
+    row_count = time_clock.indices.size
+    counted = row_count if counter_clock.indices is None else counter_clock.indices[-1] + 1
+    return bool(time_clock.indices[-1] + 1 - counted > _MIN_UNCOUNTED_S * (time_clock.fs or 0))
+
+
+def _best_time_column(table: Table, group: _Group, stated_hz: float | None) -> tuple[Clock, Rows]:
+    """The first time column without a warning is best. Next is the first that gives a rate at all."""
     tried = []
     for index in group.time_units:
         clock, rows = _time_column_clock(table, index, group, stated_hz)
@@ -90,8 +110,8 @@ def _best_clock(
     for clock, rows in tried:
         if clock.fs:
             return clock, rows
-    first_clock, _ = tried[0]
-    return first_clock, _ALL_ROWS
+    first_clock, rows = tried[0]
+    return first_clock, _ALL_ROWS if first_clock.indices is None else rows
 
 
 def _time_column_clock(
@@ -110,12 +130,27 @@ def _time_column_clock(
         empty = untimed.copy()
         for signal in group.signals:
             empty &= np.isnan(table.columns[signal])
-        rows = np.flatnonzero(~empty[: _filled_length(times)])
+        length = _filled_length(times)
+        if length == times.size - 1 and not _ends_in_summary(table):
+            length += 1  # that is only one bad cell
+        rows = np.flatnonzero(~empty[:length])
 
     clock = from_times(times[rows], unit, stated_hz, len(group.signals))
     if not clock.warning and np.count_nonzero(untimed[rows]) > _MAX_UNTIMED_SHARE * times.size:
         clock.warning = "Many cells of its time column hold no time, so they were filled in evenly."
+    if untimed[rows][-1] and not untimed.all() and _LAST_ROW_WARNING not in table.warnings:
+        table.warnings.append(_LAST_ROW_WARNING)
     return clock, rows
+
+
+def _ends_in_summary(table: Table) -> bool:
+    """Whether the last row has a word, such as "Total", that no row above it has in that column."""
+    last_row = table.columns[0].size - 1
+    for words in table.texts.values():
+        word = words.get(last_row, "")
+        if not is_placeholder(word) and (words == word).sum() == 1:
+            return True
+    return False
 
 
 def _filled_length(values: Array) -> int:
@@ -152,7 +187,8 @@ def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows)
         return channel if is_emg else None
 
     follows_time_column = clock.start_s is not None and not column.fs
-    if not (follows_time_column and length > _MIN_FILLED_SHARE * values.size):
+    lacks_one_cell = length == values.size - 1 and not (column.fs or column.may_end_early)
+    if not (lacks_one_cell or (follows_time_column and length > _MIN_FILLED_SHARE * values.size)):
         values = values[:length]
     channel.values = clock.insert_gaps(values)
     _drop_unused_rows(channel)

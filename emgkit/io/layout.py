@@ -28,6 +28,8 @@ class Column:
         Only a signal becomes a channel. The others say when its samples were taken.
     may_be_counts : bool
         Whether it may come straight from a converter, so that whole numbers from zero up are counts.
+    may_end_early : bool
+        Whether it may be shorter than the others, so that an empty last cell is no missing sample.
     """
 
     name: str
@@ -36,6 +38,7 @@ class Column:
     kind: Kind | None = None
     role: Literal["signal", "time", "counter"] = "signal"
     may_be_counts: bool = False
+    may_end_early: bool = False
 
 
 @dataclass
@@ -71,7 +74,7 @@ def column_named(name: str, unit: str | None = None, values: Array | None = None
     if not names.is_time(name) or (values is not None and swings(values)):
         return Column(name, unit or names.split_unit(name)[1])
     if unit not in names.SECONDS:
-        unit = names.time_unit(name)
+        unit = names.time_unit(f"{name} {unit or ''}")
     return Column(name, unit, role="time")
 
 

@@ -9,12 +9,10 @@ import math
 import numpy as np
 
 from .._utils.arrays import Array, Mask
+from .pauses import WAIT_RATIO
 
 GAP_PERIODS = 1.6  # a longer step is nearer to two periods than to one, with a margin
-
-# The usual longest step.
-_MAX_STRETCHES = 9
-_MIN_STRETCH_STEPS = 3
+MAX_COUNTED_LOSS = 10  # samples. A longer gap need not last a whole number of periods
 
 # Steady stamps. The lengths of steps are in periods.
 _STEADY_TOLERANCE = 0.3  # a steady step differs from the period by less
@@ -35,39 +33,56 @@ _MAX_VARIATION_OF_FEW = 0.15  # their standard deviation over their mean. Random
 _MAX_VARIATION_OF_MANY = 0.6  # but a few of them can look even by chance
 
 # Jittered stamps.
-_MIN_TICK_SHARE = 0.1  # of the mean step. In a shorter step the clock has not ticked
+_MIN_TICK_SHARE = 0.5  # of the mean step. In a shorter step the clock has not ticked
 _MAX_COARSE_TICKS = 0.4  # for each step. A clock that ticks less often is coarse
-_LONG_STEP_RATIO = 2.2  # to the usual longest step. Only a longer one can be a gap
+_PACE_STEPS = 32  # over so many, jitter and rounding nearly cancel
 _CATCH_UP_RATIO = 4  # after a stall, samples catch up within so many times its length,
 _MAX_CATCH_UP_ROWS = 2000  # and within so many rows
 _MIN_LASTING_SHARE = 0.4  # of a long step. If more of it is never caught up, it is a gap
 
 
-def usual_longest_step(steps: Array) -> float:
-    """The longest step that recurs throughout, such as the wait between two radio packets."""
-    forward = steps if steps.min() > 0 else steps[steps > 0]
-    stretch_count = min(_MAX_STRETCHES, forward.size // _MIN_STRETCH_STEPS)
-    if stretch_count <= 2:
-        return float(np.median(forward))
-
-    starts = np.arange(stretch_count) * (forward.size // stretch_count)
-    longest_in_each = np.maximum.reduceat(forward, starts)
-    return float(np.sort(longest_in_each)[stretch_count // 2])
-
-
-def find_lost_samples(times: Array, steps: Array, longest_step: float) -> tuple[Array, float]:
+def find_lost_samples(times: Array, steps: Array, pauses: Mask, longest_step: float) -> tuple[Array, float]:
     """How many samples were lost in each step, and the sampling period. `longest_step` is the usual one."""
-    span = float(times[-1] - times[0])
-    if steps.max() < GAP_PERIODS * steps.min():
-        return np.zeros(1), span / steps.size  # one zero for all steps, to save memory
-
-    lost = _lost_among_steady_steps(steps)
+    lost = _lost_among_steady_steps(steps, pauses)
     if lost is not None:
-        return lost, span / (steps.size + lost.sum())
+        return lost, _fitted_period(times, lost)
     return _lost_among_jittered_steps(times, steps, longest_step)
 
 
-def _lost_among_steady_steps(steps: Array) -> Array | None:
+def measure_pauses(times: Array, lost: Array, period: float) -> Array:
+    """`lost`, with each long gap so sized that the run after it starts at its own time, and no error adds up."""
+    is_long = lost > MAX_COUNTED_LOSS
+    if not is_long.any():
+        return lost
+    indices = np.append(0, np.cumsum(lost + 1))
+    delays = _mean_of_each_run((times - times[0]) / period - indices, is_long)  # in samples
+    corrections = np.diff(np.rint(delays - delays[0]))
+    return np.where(is_long, np.maximum(lost + corrections, 1), lost)
+
+
+def _fitted_period(times: Array, lost: Array) -> float:
+    """The span over the count of samples. With long gaps, it is the slope that best fits the runs between them.
+
+    Each run's first and last stamps alone would not do, because their errors add up over many runs.
+    """
+    is_long = lost > MAX_COUNTED_LOSS
+    if not is_long.any():
+        return float((times[-1] - times[0]) / (lost.size + lost.sum()))
+    indices = np.append(0, np.cumsum(lost + 1))
+    elapsed = times - times[0]
+    index_offsets = indices - _mean_of_each_run(indices, is_long)
+    time_offsets = elapsed - _mean_of_each_run(elapsed, is_long)
+    return float(np.sum(index_offsets * time_offsets) / np.sum(index_offsets**2))
+
+
+def _mean_of_each_run(values: Array, breaks: Mask) -> Array:
+    """For each row, the mean of its run. `breaks` marks the steps that lie between runs."""
+    run_numbers = np.append(0, np.cumsum(breaks))
+    means = np.bincount(run_numbers, values) / np.bincount(run_numbers)
+    return means[run_numbers]
+
+
+def _lost_among_steady_steps(steps: Array, pauses: Mask) -> Array | None:
     """Where most steps last one period, a longer one is a gap. None if the steps are not like that."""
     median_step = float(np.median(steps))
     steady_share = np.mean(np.abs(steps - median_step) < _STEADY_TOLERANCE * median_step)
@@ -80,6 +95,7 @@ def _lost_among_steady_steps(steps: Array) -> Array | None:
         gaps &= steps > _ROUNDED_GAP_PERIODS * median_step
     period = float(steps[~gaps].mean())
     lost = np.where(gaps, np.rint(steps / period) - 1, 0)
+    gaps &= ~(pauses & (lost > MAX_COUNTED_LOSS))  # those are beyond doubt
     if gaps.sum() < _FEW_GAPS:
         return lost
 
@@ -99,23 +115,25 @@ def _double_steps_are_rounding(steps: Array, median_step: float) -> bool:
         return False
 
     is_double = np.abs(steps - 2 * median_step) < _DOUBLE_TOLERANCE * median_step
-    intervals = np.diff(np.flatnonzero(is_double))
+    run_numbers = np.cumsum(steps > _ROUNDED_GAP_PERIODS * median_step)
+    in_one_run = np.diff(run_numbers[is_double]) == 0
+    intervals = np.diff(np.flatnonzero(is_double))[in_one_run]
     if intervals.size < _MIN_INTERVALS:
-        return False
+        # Rounding puts at most one in each short run. By chance, so many would often share a run.
+        return bool(is_double.sum() >= max(_FEW_GAPS, run_numbers[-1] / 2))
     max_variation = _MAX_VARIATION_OF_MANY if intervals.size > _MANY_INTERVALS else _MAX_VARIATION_OF_FEW
     return bool(intervals.std() < max_variation * intervals.mean())
 
 
 def _lost_among_jittered_steps(times: Array, steps: Array, longest_step: float) -> tuple[Array, float]:
     """A long step is a gap only if the delay lasts. After a stall, buffered samples catch up."""
-    long_steps = np.flatnonzero(steps > _LONG_STEP_RATIO * longest_step)
-    counted = _steps_between_ticks(steps)  # the period is the mean of these steps
-    counted[long_steps] = False
+    is_long = steps > WAIT_RATIO * longest_step
     lost = np.zeros(steps.size)
-    if not steps[counted].sum() > 0:
+    if not steps[~is_long].sum() > 0:
         return lost, float(steps.mean())
 
-    period = float(steps[counted].mean())
+    period = _coarse_period(steps, is_long) or _usual_pace(steps[~is_long])
+    long_steps = np.flatnonzero(is_long)
     delays = times - np.arange(times.size) * period
     stretches = np.split(delays, long_steps + 1)
     for number, index in enumerate(long_steps):
@@ -125,16 +143,30 @@ def _lost_among_jittered_steps(times: Array, steps: Array, longest_step: float) 
         lasting_delay = delay_after - delay_before
         if lasting_delay > _MIN_LASTING_SHARE * steps[index]:
             lost[index] = round(lasting_delay / period)
-        else:
-            counted[index] = True
-    return lost, float(steps[counted].mean())
+
+    return lost, _coarse_period(steps, lost > 0) or _fitted_period(times, lost)
 
 
-def _steps_between_ticks(steps: Array) -> Mask:
-    """Coarse stamps, and those of packets, are right only as they tick. For a finer clock, this is every step."""
-    ticks = np.flatnonzero(steps > _MIN_TICK_SHARE * steps.mean())
-    between = np.ones(steps.size, dtype=bool)
-    if 2 < ticks.size < _MAX_COARSE_TICKS * steps.size:
-        between[: ticks[0] + 1] = False
-        between[ticks[-1] + 1 :] = False
-    return between
+def _usual_pace(steps: Array) -> float:
+    """The mean step of the median stretch. The mean of all steps is too short if samples often catch up."""
+    starts = np.arange(0, steps.size, _PACE_STEPS)
+    paces = np.add.reduceat(steps, starts) / np.diff(starts, append=steps.size)
+    return float(max(np.median(paces), steps.mean()))
+
+
+def _coarse_period(steps: Array, breaks: Mask) -> float | None:
+    """The period of a coarse clock, or of packets; None for a finer clock.
+
+    Such stamps are right only as they tick. So of each run between `breaks`, only the steps from its first tick to
+    its last count.
+    """
+    is_tick = ~breaks & (steps > _MIN_TICK_SHARE * steps[~breaks].mean())
+    ticks = np.flatnonzero(is_tick)
+    if not 2 < ticks.size < _MAX_COARSE_TICKS * steps.size:
+        return None
+
+    in_one_run = np.diff(np.cumsum(breaks)[ticks]) == 0
+    if not in_one_run.any():
+        return None
+    durations = np.diff(np.cumsum(steps)[ticks])
+    return float(durations[in_one_run].sum() / np.diff(ticks)[in_one_run].sum())

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from .file_part import Channel, Kind
 
 SECONDS = {"min": 60.0, "s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}  # in one of each unit of time
+SAMPLES = "samples"  # the unit of a time that only counts them
 VOLTAGE_UNITS = ("V", "mV", "uV")
 _SPELLINGS = {
     "V": "v volt volts",
@@ -40,6 +41,8 @@ _ENDS_IN_BRACKETS = re.compile(r"(?P<stem>.*?)\s*[(\[](?P<ending>[^()\[\]]*)[)\]
 _ENDS_IN_WORD = re.compile(
     rf"(?P<stem>.*?)(?:[\s_/,.-]+(?:in\s)?|{_CAMEL_CASE_BREAK})(?P<ending>[^\s_/,.-]+)"
 )
+# A multiple of a unit of time: "Time (10 ms)", "t [1/1000 s]".
+_SCALED_UNIT = re.compile(r"[(\[][^()\[\]]*\d ?[mµμu]?s(ec)?[)\]]")
 
 # The patterns below are for the `words` of a name, so they need only lower case and single spaces.
 
@@ -47,6 +50,10 @@ _ENDS_IN_WORD = re.compile(
 _TIME = re.compile(
     r"\b(time(stamp)?s?|timestampsync|datetime|zeit|temps|tiempo|tempo|tijd|waktu|czas|elapsed|unix|epoch)\b"
     r"|^(t|ts|x value|clock|時間|时间|время)$"
+)
+# Samples as the unit of time: "time samples", "time in frames". But "sample time" may be in seconds.
+_IN_SAMPLES = re.compile(
+    r"(?<!^)\b(samples?|smpl?s?|samp|frames?|(data ?)?points|pts|index|idx|muestras|amostras|[eé]chantillons)\b"
 )
 # The whole name of a column that counts the rows: "sample index", "frame", "nseq".
 _COUNTER = re.compile(
@@ -145,18 +152,20 @@ def split_unit(name: str) -> tuple[str, str | None]:
 
 
 def time_unit(name: str) -> str | None:
-    """The unit that a time column's name gives, as in 'Time (ms)', 'unix_ms_utc' or 'millis'."""
+    """The unit that a time column's name gives, as in 'Time (ms)', 'unix_ms_utc', 'millis' or 'Time [samples]'."""
+    if _SCALED_UNIT.search(name):
+        return None
     for word in words(name).split():
         unit = _UNIT_BY_SPELLING.get(word)
         if unit in SECONDS:
             return unit
-    return None
+    return SAMPLES if _IN_SAMPLES.search(words(name)) else None
 
 
 def is_time(name: str) -> bool:
     """Whether this is the name of a time column, such as 'Time (s)', 'millis' or 'X [s]'."""
     stem, unit = split_unit(name)
-    text = words(stem)
+    text = _IN_SAMPLES.sub("", words(stem)).strip()
     if len(text) <= 2 and re.search(r"\d", stem):
         return False  # S1 and T2 are sensors
     if _TIME.search(text) or _UNIT_BY_SPELLING.get(text) in SECONDS:

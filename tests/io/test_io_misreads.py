@@ -14,7 +14,9 @@ import scipy.io
 
 import emgkit as ek
 from emgkit._utils import memory
-from emgkit.io import likeliest, load
+from emgkit.cli.files import run_on_each_file
+from emgkit.io import FilePart, choose_part, likeliest, load
+from emgkit.io.file_part import Channel
 
 N = 200
 EMG = np.random.default_rng(0).normal(size=N).round(4)
@@ -389,3 +391,31 @@ def test_a_containers_limit_is_found(tmp_path, monkeypatch, groups, limit):
     monkeypatch.setattr(memory, "_PROC", tmp_path)
     monkeypatch.setattr(memory, "_CGROUP", tmp_path)
     assert memory.available_bytes() == 4_000_000
+
+
+def test_a_labchart_export_without_values_says_so(save):
+    with pytest.raises(ek.EmgError, match="every cell is NaN"):
+        ek.read(save("Interval=\t0.001 s", "ChannelTitle=\tEMG", *(f"10:00:{n}\tNaN" for n in range(10, 60))))
+
+
+@pytest.mark.parametrize("description", ['{"board": 3}', '{"board": {"label": ["A1"]}}', "{}"])
+def test_an_opensignals_header_without_columns_says_so(save, description):
+    path = save(
+        "# OpenSignals Text File Format", f"# {description}", *(f"{n}\t{x}" for n, x in enumerate(COUNTS))
+    )
+    with pytest.raises(ek.EmgError, match="does not list each device's columns"):
+        ek.read(path)
+
+
+def test_no_sheet_is_called_the_only_one_among_several():
+    parts = [FilePart("Excel", [Channel("EMG", EMG, 1000)], sheet=sheet) for sheet in ("left", "right")]
+    with pytest.raises(ek.EmgError, match="several recordings"):
+        choose_part(parts, None, None, None, "emg")
+    assert choose_part(parts, "left", None, None, "emg").remarks == []
+
+
+def test_info_reads_the_angles_file_with_the_same_decimal_mark(save, capsys):
+    emg = save("time;emg", *(f"{n / 1000};{x}" for n, x in enumerate(EMG)))
+    angle = save("time (ms);angle (deg)", *(f"{900 + n:,};45.5" for n in range(N)), name="angle.txt")
+    run_on_each_file({"command": "info", "files": [emg], "angle_file": angle, "decimal": "."})
+    assert "No quality check" not in capsys.readouterr().out

@@ -138,6 +138,11 @@ RESAVINGS = {
         *('"' + row.replace(",", '" "').replace(".", ",").replace(" ", ",") + '"' for row in ROWS),
     ],
     "a subject and a date in each row": ["subject,date," + HEAD, *("7,01.05.2024," + row for row in ROWS)],
+    "short names and types": ["Time,EMG,Angle", "t,Pot,Pos", "s,mV,deg", "float,float,float", *ROWS],
+    "units over the names": ["s,mV,deg", "time,emg,angle", *ROWS],
+    "a list of the signals": ["; Labels:= EMG, Angle", "; Units:= mV, deg", "; Resolution:= 12", *ROWS],
+    "a title of two lines": ['time,"emg', '(mV)",angle (deg)', *ROWS],
+    "a note of two lines": [HEAD + ",note", ROWS[0] + ',"left', 'arm"', *(row + "," for row in ROWS[1:])],
     "no time in the first row": [HEAD, "#N/A" + ROWS[0][5:], *ROWS[1:]],
 }
 
@@ -173,7 +178,7 @@ def test_an_empty_cell_of_a_lone_column_is_a_gap(save):
 
 
 @pytest.mark.parametrize("row", [0, 40])
-@pytest.mark.parametrize("cell", ["#DIV/0!", "about 0.5"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "about 0.5", "saturated"])
 def test_a_spoiled_cell_is_a_gap_with_a_warning(save, row, cell):
     rows = [*ROWS[:row], f"{row / 1000},{cell},9", *ROWS[row + 1 :]]
     with pytest.warns(ek.EmgWarning, match=f"not numbers.*row {row + 1}"):
@@ -187,6 +192,50 @@ def test_a_row_of_another_length_is_not_trusted(save, sep, spoiled):
     with pytest.warns(ek.EmgWarning, match="became gaps, from data row 41"):
         rec = ek.read(save(*lines))
     np.testing.assert_allclose(rec.emg, np.where(np.arange(N) == 40, np.nan, EMG))
+
+
+def test_a_total_without_a_time_is_no_sample(save):
+    with pytest.warns(ek.EmgWarning, match="left out"):
+        assert_clean(ek.read(save("phase," + HEAD, *("rest," + row for row in ROWS), "Total,,9.5,8700")))
+
+
+def test_nor_is_one_under_time_stamps(save):
+    rows = [f"10:00:0{row}" for row in ROWS]
+    with pytest.warns(ek.EmgWarning, match="left out"):
+        assert_clean(ek.read(save(HEAD, *rows, "Total,9.5,8700")))
+
+
+def test_short_names_under_the_titles_are_passed_over(save):
+    assert list(ek.channels(save("Time,Potential,Angle", "t,Pot,Ang", "s,mV,deg", *ROWS)).name) == [
+        "Potential",
+        "Angle",
+    ]
+
+
+def sweeps(count, length):
+    """A row for each sweep, in which each sample resembles the next."""
+    noise = np.random.default_rng(0).normal(size=(count, length + 1))
+    return (noise[:, 1:] + noise[:, :-1]).round(2)
+
+
+def as_lines(values):
+    return [",".join(map(str, row)) for row in values]
+
+
+@pytest.mark.parametrize("shape", [(20, 600), (8, 40), (90, 100)])
+def test_samples_that_run_across_the_page_are_refused(save, shape):
+    with pytest.raises(ek.EmgError, match=r"across the page.*transpose"):
+        ek.read(save(*as_lines(sweeps(*shape))), emg="column 3", fs=1000)
+
+
+def test_more_sweeps_than_samples_are_warned_of(save):
+    with pytest.warns(ek.EmgWarning, match="across the page"):
+        ek.read(save(*as_lines(sweeps(200, 60))), emg="column 3", fs=1000)
+
+
+def test_many_channels_that_run_down_the_page_are_read(save):
+    values = sweeps(64, 200)
+    np.testing.assert_array_equal(ek.read(save(*as_lines(values.T)), emg="column 3", fs=1000).emg, values[2])
 
 
 def test_a_cut_last_line_is_left_out(tmp_path):
@@ -207,6 +256,7 @@ def test_a_cut_last_line_is_left_out(tmp_path):
         (["emg", *(f"({-x})" if x < 0 else str(x) for x in EMG)], "not numbers.*plain numbers"),
         (["time,emg,force", *(f"{n / 1000},{x} mV,1" for n, x in enumerate(EMG))], "not numbers"),
         ([",".join(map(str, EMG))], "transpose"),
+        (["time\temg", *(f"1 {n:03}\t2 048" for n in range(N))], "group thousands with spaces"),
         (["time", *(str(n / 1000) for n in range(N))], "no signal"),
         ([HEAD, *ROWS[:9], "0.0\0", *ROWS[10:]], "line 11 holds zero bytes"),
     ],

@@ -67,6 +67,100 @@ def test_single_lost_samples_stay_gaps(save, n_lost):
     np.testing.assert_allclose(rec.emg, np.where(kept, EMG, np.nan))
 
 
+def test_many_pauses_under_jittered_stamps_are_gaps(save):
+    times_ms = ((ROW + JITTER) / 0.975 + ROW // 375 * 1200).round()
+    rec = ek.read(save({"time_ms": times_ms, "emg": EMG}))
+    rows = np.flatnonzero(np.isfinite(rec.emg))
+    assert rec.fs == 975
+    np.testing.assert_allclose(rows, ROW + ROW // 375 * 1170, atol=1)
+
+
+@pytest.mark.parametrize(("fs", "run_rows", "pause_s"), [(1000, 20, 0.05), (10_000, 300, 1), (100, 10, 2.5)])
+def test_short_runs_of_exact_stamps_lie_between_pauses(save, fs, run_rows, pause_s):
+    rec = ek.read(save({"time (s)": ROW / fs + ROW // run_rows * pause_s, "emg": EMG}))
+    assert rec.fs == fs
+    np.testing.assert_allclose(np.flatnonzero(np.isfinite(rec.emg)), ROW + ROW // run_rows * pause_s * fs)
+
+
+@pytest.mark.parametrize(("packet_rows", "reading_s"), [(16, 3e-4), (250, 1e-4), (1000, 2e-5)])
+def test_packets_are_no_pauses_however_slowly_they_are_read(save, packet_rows, reading_s):
+    times = ROW // packet_rows * packet_rows / 1000 + (ROW % packet_rows + JITTER) * reading_s
+    times = np.concatenate(
+        [times[: N - N % packet_rows] + 3 * n - n * (N % packet_rows) / 1000 for n in range(4)]
+    )
+    rec = ek.read(save({"time (s)": times, "emg": np.resize(EMG, times.size)}))
+    assert rec.emg.size == times.size
+    assert rec.fs == pytest.approx(1000, rel=0.01)
+
+
+def test_runs_that_may_be_packets_or_lie_between_pauses_are_warned_of(save):
+    with pytest.warns(ek.EmgWarning, match=r"20 at a time.*packets.*pauses"):
+        ek.read(save({"time (s)": (ROW + JITTER) / 1000 + ROW // 20 * 0.05, "emg": EMG}))
+
+
+def test_runs_that_are_shorter_than_the_clocks_tick_are_warned_of(save):
+    with pytest.warns(ek.EmgWarning, match="too coarse"):
+        ek.read(save({"time (s)": ROW // 300 * 5, "emg": EMG}))
+
+
+def test_a_loop_that_is_sometimes_slow_makes_no_gaps(save):
+    times = np.cumsum(np.where(ROW % 50, 0.01, 0.025))
+    np.testing.assert_allclose(ek.read(save({"time (s)": times, "emg": EMG})).emg, EMG)
+
+
+def test_numbered_rows_do_not_hide_a_pause(save):
+    path = save({"sample": ROW, "time": ROW / 1000 + (ROW >= 900), "emg": EMG}, above="fs = 1000\n")
+    assert np.isnan(ek.read(path).emg).sum() == 1000
+
+
+def test_a_counter_with_an_empty_cell_still_shows_its_gaps(save):
+    counter = np.where(ROW == 7, np.nan, ROW + 5 * (ROW >= 900))
+    rec = ek.read(save({"sample": counter, "emg": EMG}), fs=1000)
+    np.testing.assert_array_equal(np.flatnonzero(np.isnan(rec.emg)), np.arange(900, 905))
+
+
+@pytest.mark.parametrize("title", ["Time [samples]", "t (frames)", "time_in_samples"])
+def test_time_in_samples_asks_for_the_rate_and_keeps_its_gaps(save, title):
+    path = save({title: 7000 + ROW + 50 * (ROW >= 900), "emg": EMG})
+    with pytest.raises(ek.EmgError, match=r"counted in samples.*fs="):
+        ek.read(path)
+    assert np.isnan(ek.read(path, fs=2000).emg).sum() == 50
+
+
+def test_a_time_index_in_seconds_counts_no_samples(save):
+    assert ek.read(save({"time_index": ROW / 500, "emg": EMG})).fs == 500
+
+
+def test_a_multiple_of_a_unit_is_not_taken_for_that_unit(save):
+    with pytest.warns(ek.EmgWarning, match="read in ms"):
+        assert ek.read(save({"time (1/1000 s)": 2 * ROW, "emg": EMG})).fs == 500
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%b %d, %Y %H:%M:%S.%f",
+        "%d. März %Y %H:%M:%S.%f",
+        "%a %b %d %H:%M:%S.%f %Y",
+        "%d%b%Y:%H:%M:%S.%f",
+        "%S.%f sec",
+    ],
+)
+def test_times_with_words_in_them(tmp_path, form):
+    pd.DataFrame({"when": stamps("2025-01-02 10:00").strftime(form), "emg": EMG}).to_csv(tmp_path / "a.csv")
+    assert ek.read(tmp_path / "a.csv").fs == 500
+
+
+def test_times_that_cannot_be_read_are_called_so(save):
+    with pytest.raises(ek.EmgError, match=r"no times that can be read.*fs="):
+        ek.read(save({"time": [f"0h0m{row / 500}s" for row in ROW], "emg": EMG}))
+
+
+def test_a_rate_far_above_any_emgs_is_warned_of(save):
+    with pytest.warns(ek.EmgWarning, match=r"500000 Hz.*decimal="):
+        ek.read(save({"time_ms": 1 + ROW / 500, "emg": EMG}))
+
+
 def test_milliseconds_without_a_unit_are_not_guessed_silently(save):
     path = save({"time": ROW / 2, "emg": EMG})
     with pytest.warns(ek.EmgWarning, match="read in ms.*fs="):

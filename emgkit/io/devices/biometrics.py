@@ -35,4 +35,5 @@ def _column(sentence: str) -> Column:
         name=name[1] if name else sentence.partition(":")[0],
         unit=tidy_unit(unit[1]) if unit else None,
         kind="other" if sentence.startswith("Digital") else None,
+        may_end_early=True,
     )

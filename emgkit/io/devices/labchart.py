@@ -10,6 +10,7 @@
 
 import numpy as np
 
+from ...errors import EmgError
 from ..layout import Column, Layout
 from ..names import tidy_unit
 from ..numbers import interval_to_hertz
@@ -58,6 +59,8 @@ def _first_signal_column(table: Table, channel_count: int) -> int:
 
 def _last_filled_column(table: Table) -> int:
     filled = [index for index, values in enumerate(table.columns) if np.isfinite(values).any()]
+    if not filled:
+        raise EmgError("It has no values: every cell is NaN or empty. Export a stretch that was recorded.")
     return filled[-1]
 
 

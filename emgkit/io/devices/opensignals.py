@@ -13,7 +13,7 @@ from typing import Any
 from ..file_part import Kind, damaged
 from ..layout import Column, Layout
 from ..names import guess_kind
-from ..numbers import to_hertz
+from ..numbers import to_hertz, to_number
 from ..text.table import Row, Table
 
 
@@ -35,7 +35,16 @@ def _devices(table: Table) -> list[dict[str, Any]]:
         devices = json.loads(line[line.index("{") : line.rindex("}") + 1])
     except (StopIteration, ValueError):
         raise damaged("OpenSignals", "its header is not whole") from None
-    return sorted(devices.values(), key=lambda device: device.get("position", 0))
+    if not devices or not all(map(_is_description, devices.values())):
+        raise damaged("OpenSignals", "its header does not list each device's columns")
+    return sorted(devices.values(), key=lambda device: to_number(str(device.get("position"))) or 0)
+
+
+def _is_description(device: object) -> bool:
+    if not isinstance(device, dict) or not device.get("column"):
+        return False
+    lists = [device.get(key, []) for key in ("column", "sensor", "label")]
+    return all(isinstance(items, list) and all(isinstance(item, str) for item in items) for items in lists)
 
 
 def _columns_of(device: dict[str, Any]) -> list[Column]:
@@ -47,7 +56,7 @@ def _columns_of(device: dict[str, Any]) -> list[Column]:
 
     columns = []
     for index, title in enumerate(titles):
-        column = Column(title, fs=to_hertz(device["sampling rate"]), kind="other")
+        column = Column(title, fs=to_hertz(device.get("sampling rate")), kind="other")
         if index == 0:
             column.role = "counter"
         elif index >= first_sensor_column:

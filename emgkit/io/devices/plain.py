@@ -12,18 +12,21 @@ from .. import names
 from ..clock import from_counter
 from ..layout import Column, Layout, column_named
 from ..numbers import stated_rate
+from ..text.stamps import to_seconds
 from ..text.table import Table
 from ..trends import counts_up, rises, swings
+from .across import check_direction
 from .plain_header import Header, read_header
 
 _MAX_STRAY_SHARE = 0.02  # of the rows. A column with numbers in so few of them holds no signal
 _MIN_SHARE_OF_ONES = 0.995  # among the steps of a counter that no title names
+_STAMPS_CHECKED = 200  # spread over the column
 _MIN_UNIX_TIME = 1e9  # September 2001, in seconds. No counter starts so high
 
 
 def layout(table: Table) -> Layout:
     full_columns = [index for index, values in enumerate(table.columns) if _is_full(values)]
-    header = read_header(table, full_columns)
+    header = read_header(table, full_columns or list(table.texts))
 
     columns = {}
     for index in range(len(table.columns)):
@@ -33,6 +36,9 @@ def layout(table: Table) -> Layout:
         if title or index in full_columns or index in table.texts:
             columns[index] = _describe_column(table, index, header)
             columns[index].may_be_counts = table.is_log or not header.titles
+            columns[index].may_end_early = (
+                table.is_log and len(full_columns) > 1
+            )  # it stops between two labels
         elif index >= len(header.titles) and full_columns and index == full_columns[-1] + 1:
             _blank_overlong_rows(table, index)
 
@@ -43,6 +49,7 @@ def layout(table: Table) -> Layout:
     for column in columns.values():
         if column.role == "signal" and names.guess_kind(column.name) in ("emg", None):
             column.unit = column.unit or header.shared_unit
+    check_direction(table, found)
     return found
 
 
@@ -62,13 +69,20 @@ def _describe_column(table: Table, index: int, header: Header) -> Column:
     column = column_named(title or f"column {index + 1}", unit, values)
     lacks_its_title = bool(header.titles) and not title  # as pandas and R write their row numbers
 
-    if table.has_stamps(index):
+    if table.has_stamps(index) and (column.role == "time" or _stamps_advance(table, index)):
         column.role = "time"
     elif (names.is_counter(title) or lacks_its_title) and _counts_rows(values, title):
         column.role = "counter"
     elif column.role == "signal" and column.unit in names.SECONDS and rises(values):
         column.role = "time"
     return column
+
+
+def _stamps_advance(table: Table, index: int) -> bool:
+    """Other times, such as when the trial began or how long a loop took, are no clock."""
+    cells = table.texts[index]
+    times_s = to_seconds(cells.iloc[:: 1 + len(cells) // _STAMPS_CHECKED])
+    return bool(np.nanmax(times_s) > np.nanmin(times_s)) and not swings(times_s)
 
 
 def _counts_rows(values: Array, title: str) -> bool:

@@ -20,8 +20,17 @@ from ..numbers import stated_rate
 from ..text.dialect import is_comment
 from ..text.table import Row, Table
 from ..trends import rises
+from .plain_lists import ITEM_SEPARATORS, is_list, listed_titles, listed_units
+from .plain_stack import (
+    are_units_below,
+    looks_like_unit,
+    stack_of_rows,
+    titles_and_units,
+    without_abbreviations,
+)
 
-_LINES_SEARCHED = 4  # the titles stand close above the data; found by trial
+_ROWS_SEARCHED = 4  # the titles stand close above the data; found by trial
+_MAX_STACKED_ROWS = 10  # unless rows of units, types and the like stand under them
 _MAX_KEY_LENGTH = 200  # bounds the patterns' work on a very long cell
 
 # What stands between a key and its value: "Gain: 1000", "gain=1000".
@@ -38,12 +47,8 @@ _SECTION_LINE = re.compile(r"\[[^\[\]]*\]|.*\s=\s.*")
 _FORMATTING_LINE = re.compile(r"sep=|```|[-=_*\s]{3,}$")
 # What parts the words of a comment: "# time, emg".
 _BETWEEN_WORDS = re.compile(r"[\s,;]+")
-# How titles may be separated, where that is not as the data are.
-_TITLE_SEPARATORS = (
-    re.compile(r"\s*[,;\t]\s*"),  # "time; emg"
-    re.compile(r"\s{2,}"),  # "time  left biceps"
-    re.compile(r"\s+(?![(\[])"),  # "time (s) emg (mV)", where a unit stays with its name
-)
+# A comment's mark before the first title: "# time", "//time", "; time".
+_COMMENT_MARK = re.compile(r"^\s*(?:[#%!*>']+|//+|;+(?= )|--(?= ))\s*")
 
 
 @dataclass(frozen=True)
@@ -65,20 +70,41 @@ def read_header(table: Table, full_columns: list[int]) -> Header:
     lines = _without_personal_fields(table)
     lines = [line for line in lines if line.text.replace("\t", " ").isprintable()]  # not a board's noise
     lines = _without_comments_below_titles(lines)
+
+    width = 1 + max([*full_columns, *table.texts], default=0)  # a separator may end each row
+    listed = listed_titles(table, width)
+    if listed:
+        lines = [line for line in lines if not is_list(line.text)]
     titles, units = _find_titles_and_units(lines, table, full_columns)
+    if listed and not _are_written_above_data(titles, lines):
+        titles = listed
+    if not any(units):
+        units = listed_units(table, width)
     return Header(Row(titles), Row(units), _find_shared_unit(table))
+
+
+def _are_written_above_data(titles: list[str], lines: list[_HeaderLine]) -> bool:
+    """Whether a row of titles overrules a list of them. A caption that happens to span the table does not."""
+    if not titles or is_comment(lines[-1].text):
+        return len(titles) > 1 and any(map(names.is_time, titles))
+    return len(titles) > 1 or names.is_known_title(titles[0])
 
 
 def _find_titles_and_units(
     lines: list[_HeaderLine], table: Table, full_columns: list[int]
 ) -> tuple[list[str], list[str]]:
     """The titles are the lowest row that spans the table, and is no row of units, setting or caption."""
-    rows = [_as_titles(line, len(table.columns)) for line in lines[-_LINES_SEARCHED:]]
-    rows = [row for row in rows if any(row) and not _is_setting(row)]
+    rows = _candidate_rows(lines[-_MAX_STACKED_ROWS:], table)
+    stack = stack_of_rows(rows, table)
+    if stack:
+        return titles_and_units(stack)
 
+    rows = _candidate_rows(lines[-_ROWS_SEARCHED:], table)
     units = []
-    if len(rows) > 1 and _are_units_below(rows[-1], titles=rows[-2]):
+    if len(rows) > 1 and are_units_below(rows[-1], titles=rows[-2]):
         units = rows.pop()
+    elif len(rows) > 1 and _are_units_without_titles(rows[-2]) and len(rows[-2]) == len(rows[-1]):
+        units = rows.pop(-2)
     if rows and _are_units_without_titles(rows[-1]):
         return [], rows[-1]
 
@@ -94,6 +120,11 @@ def _find_titles_and_units(
         elif 1 < len(row) < len(full_columns) and any(map(names.is_known_title, row)):
             raise _too_few_titles_error(len(row), len(full_columns), lines)
     return [], []
+
+
+def _candidate_rows(lines: list[_HeaderLine], table: Table) -> list[list[str]]:
+    rows = [_as_titles(line, len(table.columns)) for line in lines]
+    return without_abbreviations([row for row in rows if any(row) and not _is_setting(row)])
 
 
 def _find_shared_unit(table: Table) -> str | None:
@@ -143,11 +174,11 @@ def _without_comments_below_titles(lines: list[_HeaderLine]) -> list[_HeaderLine
 
 def _as_titles(line: _HeaderLine, width: int) -> list[str]:
     """A line's cells without comment marks. It is split anew where that gives a cell for each column."""
-    text = line.text.lstrip("#%/ ").strip()
+    text = _COMMENT_MARK.sub("", line.text).strip()
     cells = list(line.cells)
-    if cells[0] in ("#", "%", "//") and len(cells) > width:
+    if _COMMENT_MARK.fullmatch(f"{cells[0]} ") and len(cells) > width:
         del cells[0]
-    cells[0] = cells[0].lstrip("#% ") or cells[0]  # a lone "#" is the title of a counter
+    cells[0] = _COMMENT_MARK.sub("", cells[0]) or cells[0]  # a lone "#" is the title of a counter
 
     if len(cells) == width:
         return cells
@@ -155,7 +186,7 @@ def _as_titles(line: _HeaderLine, width: int) -> list[str]:
         return [text] if all(cells) else cells
     split_at_spaces = " ".join(cells).split() == text.split()
     if len(cells) == 1 or split_at_spaces:
-        for separator in _TITLE_SEPARATORS:
+        for separator in ITEM_SEPARATORS:
             titles = separator.split(text)
             if len(titles) == width and all(titles):
                 return titles if any(map(names.is_known_title, titles)) else []
@@ -178,32 +209,17 @@ def _is_setting(row: list[str]) -> bool:
     has_value = len(key_and_value) > 1
     if has_value and not names.is_known_title(key_and_value[-1]):  # but "Sensor 1: EMG" is a title
         return True
-    number_follows = len(row) > 1 and row[1][:1].isdecimal()
+    number_follows = len(row) > 1 and row[1].lstrip("-")[:1].isdecimal()
     if number_follows and names.words(row[0]) and not names.is_time(row[0]):  # as in "Gain,1000"
         return True
     return stated_rate([" ".join(row)]) is not None
-
-
-def _looks_like_unit(cell: str) -> bool:
-    return names.is_unit(cell) or cell.startswith(("(", "["))
-
-
-def _are_units_below(row: list[str], titles: list[str]) -> bool:
-    """Whether a row gives the units of the `titles` above it. Some may be units that the kit does not know."""
-    filled = [cell for cell in row if cell]
-    unknown = [cell for cell in filled if not _looks_like_unit(cell)]
-    if any(map(names.is_known_title, unknown)):
-        return False
-    if len(unknown) <= len(filled) / 2:
-        return True
-    return len(filled) > 1 and any(map(names.is_time, titles))
 
 
 def _are_units_without_titles(row: list[str]) -> bool:
     """Whether a row is like 's,mV,mV'."""
     filled = [cell for cell in row if cell]
     has_voltage = any(names.tidy_unit(cell) in names.VOLTAGE_UNITS for cell in filled)
-    return has_voltage and all(map(_looks_like_unit, filled)) and not any(map(names.is_time, row[1:]))
+    return has_voltage and all(map(looks_like_unit, filled)) and not any(map(names.is_time, row[1:]))
 
 
 def _is_caption(row: list[str], table: Table) -> bool:

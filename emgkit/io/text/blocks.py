@@ -9,9 +9,9 @@ from ...errors import EmgError
 from ..file_part import NoTableError
 from ..names import is_known_title
 from .dialect import SPACES, Dialect, is_comment
-from .header import decode_line, find_header, find_next_row, lines_from
+from .header import EMPTY_CELL, decode_line, find_header, find_next_row, lines_from
 from .parse import mostly_text_error, read_frame, to_table
-from .sniff import sniff
+from .sniff import most, sample_lines, sniff
 from .table import Table
 
 TAIL_BYTES = 65_536  # enough for the last two lines of nearly any table
@@ -21,6 +21,8 @@ _MAX_ROWS_OF_SETTINGS = 2  # so few rows above a row of names still belong to th
 
 # The start of a number, even a spoiled one: "-0.5 mV", "(0.5)", "#DIV/0!".
 _STARTS_LIKE_NUMBER = re.compile(r"[-(#\d]")
+# A cell whose thousands are set apart: "1 024", "1'024".
+_GROUPED_BY_SPACES = re.compile(r"(?<![^,;\t])-?\d{1,3}[ '\N{NARROW NO-BREAK SPACE}]\d{3}\b")
 # A letter of any alphabet, as at the start of the footer "Mean,0.02".
 _LETTER = re.compile(r"[^\W\d_]")
 
@@ -30,6 +32,10 @@ def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
     dialect = sniff(data, decimal)
     header, start = find_header(data, dialect)
     if start is None:
+        if most(sample_lines(data), _GROUPED_BY_SPACES.search):
+            raise NoTableError(
+                "Its numbers seem to group thousands with spaces, as in 1 024. Save them without."
+            )
         raise NoTableError("It has no rows of numbers. Check that it is the recording, and export it as CSV.")
 
     tables = []
@@ -42,7 +48,7 @@ def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
         text_lines, start = find_next_row(data, text_start, dialect)
         if start is None:
             block.add_footer(text_lines)
-        elif block.is_part_of_header(text_lines[-1]):
+        elif any(map(block.is_part_of_header, text_lines)):
             block = _Block(block.all_lines() + text_lines, dialect)
         elif any(_starts_new_block(line, block.header, dialect) for line in text_lines):
             tables.append(block.finish())
@@ -86,6 +92,7 @@ class _Block:
         self._dialect = dialect
         self._separator = dialect.separator.encode()
         self._rows = io.BytesIO()
+        self._last_row = b""
         self._row_count = 0
         self._width = 0
         self._numbers_in_first_row = 0
@@ -98,12 +105,18 @@ class _Block:
         """Add the rows from `start` on. Returns the offset of the first line of text; None if there is none."""
         for offset, line in lines_from(data, start):
             other_bytes = line.translate(None, _BYTES_OF_NUMBERS)  # what is left without these
-            if other_bytes and self._dialect.classify(decode_line(line)) == "text":
+            if other_bytes and offset > start and self._is_text(decode_line(line)):
                 return offset
             if not line.endswith(b"\n") and is_cut_short(data, self._dialect):
                 self._is_cut_short = True
             else:
                 self._add_row(line)
+        if (
+            self._width == 1
+            and self._pending_empty_rows == 1
+            and data.endswith((EMPTY_CELL, EMPTY_CELL.strip()))
+        ):
+            self._add_empty_rows()
         return None
 
     def add_text(self, lines: list[str]) -> None:
@@ -143,6 +156,14 @@ class _Block:
         table.warnings += self._warnings()
         return table
 
+    def _is_text(self, line: str) -> bool:
+        if self._dialect.classify(line) != "text":
+            return False
+        if line in self.header:
+            return True
+        is_spoiled_row = self._dialect.differs_in_one_cell(line, decode_line(self._last_row))
+        return not (is_spoiled_row or self._dialect.has_only_labels(line))
+
     def _add_row(self, line: bytes) -> None:
         if not line.strip(b'" \t\n' + self._separator):
             if line.strip(b" \n"):  # a row of empty cells, such as ",,", and not just a blank line
@@ -158,6 +179,7 @@ class _Block:
         if not self._numbers_in_first_row:
             self._numbers_in_first_row = len(self._dialect.columns_with_numbers(decode_line(line)))
 
+        self._last_row = line
         self._row_count += 1
         if self._dialect.separator == SPACES:
             width = len(line.split())

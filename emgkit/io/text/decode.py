@@ -28,6 +28,8 @@ _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _ONE_QUOTED_CELL = re.compile(r'"[^"]*"[,;]*')
 # Any line in quotation marks, and what stands between them: '"0.001,0.5"'.
 _QUOTED_LINE = re.compile(rb'^"(.*)"[,;]*$', re.MULTILINE)
+# A quoted cell with a line break in it, as a spreadsheet saves a title or a note of two lines.
+_BROKEN_CELL = re.compile(rb'("(?<![^,;\t\n]")[^"\n]*)\n([^"\n]*")(?=[,;\t\n])')
 
 
 def read_text(path: Path, encoding: str | None = None) -> bytes:
@@ -49,6 +51,8 @@ def read_text(path: Path, encoding: str | None = None) -> bytes:
     data = _without_zero_bytes(data)
     if most(sample_lines(data), _is_quoted_row):
         data = _QUOTED_LINE.sub(rb"\1", data)
+    if b'"' in data:
+        data = _BROKEN_CELL.sub(rb"\1 \2", data)
     return data
 
 

@@ -6,26 +6,29 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..numbers import NUMBER
+from .stamps import is_stamp
 
 SPACES = " "  # as a separator, it stands for any run of spaces and tabs
 # What programs write where they have no value. An Arduino prints "ovf" for a number that is too large.
 MISSING = {"", "-", "--", "*", "?", ".", "na", "NA", "n/a", "N/A", "#N/A", "<NA>", "null", "NULL", "None"}
 MISSING |= {"nan", "NaN", "NAN", "-nan", "inf", "-inf", "Inf", "-Inf", "Infinity", "-Infinity", "ovf"}
-_MAX_PLACEHOLDER_LENGTH = 2  # of a cell such as "-" or "--", which a row of units may hold too
+# A placeholder such as "NaN" or "#N/A". Those like "-" or "----" may as well be no unit, or a rule under the titles.
+_SAYS_MISSING = re.compile(r"\w{2}|#|/|∞")
 
-# A time stamp: "14:05:01.250", "05:01,25", "2024-05-01T14:05:01Z", "2:05:01 PM".
-STAMP = re.compile(
-    r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T_]+|0 days )?"  # a date, or how pandas starts a duration
-    r"(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,:]\d+)?)"  # hours, minutes and seconds
-    r" ?([AaPp][Mm])?"
-    r"(?:Z|[-+]\d\d:?\d\d)?",  # a time zone
-    re.ASCII,
+# A cell that stands for a number which could not be had. Unlike one of MISSING, it brings a warning.
+_SPREADSHEET_ERROR = r"#[^\s,;|\"#a-z]{2,12}[!?]|#N/?[AVDB]\b"  # "#DIV/0!" or "#N/A", in any language
+_FAILED_CELL = re.compile(
+    rf"{_SPREADSHEET_ERROR}|#{{3,}}|-{{3,}}|\*{{2,}}|\?{{2,}}|[–—]|[-+]?∞"
+    r"|[-+]?1[.,]#[A-Z]+\d*"  # "1.#INF", "-1.#IND00"
+    r"|(?i:[-+]?(nan(\(\w*\))?|inf(inity)?|ovf|ovl|ovld|ol|err(or)?(:?\d+)?|n\.a\.|null|none|missing|invalid"
+    r"|(over|under) ?(flow|range|load)?|out of range))"
 )
 # A number whose commas may group thousands: "1,024", "-12,345,678".
 GROUPED_BY_COMMAS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
-_COMMENT_MARKS = ("#", "%", "//", "```")
-# What a spreadsheet writes for a failed formula: "#DIV/0!", "#NAME?", "#N/A".
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
+# The start of a comment. Some marks can also start a row of data, so a word must follow them.
+_COMMENT = re.compile(r"#|%|//|```|!|(;|'|\*|--) +[^\W\d_]{2}[^;]*$")
+# A row whose first cell starts like a comment: "#DIV/0!", "#####,0.5".
+_ROW_WITH_ERROR = re.compile(rf'{_SPREADSHEET_ERROR}|#{{3,}}"?( +[-+.]?\d|[,;|\t].*\d)')
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Dialect:
         The mark that groups thousands. It is known only if the user has named the decimal mark.
     numeric_columns : frozenset of int
         The columns in which a word is out of place.
+    stamp_columns : frozenset of int
+        Those of them that hold time stamps.
     numbers_per_row : int
         How many numbers a row usually holds.
     warnings : tuple of str
@@ -52,6 +57,7 @@ class Dialect:
     decimal: str
     thousands: str | None
     numeric_columns: frozenset[int]
+    stamp_columns: frozenset[int]
     numbers_per_row: int
     warnings: tuple[str, ...]
 
@@ -72,13 +78,40 @@ class Dialect:
         if is_comment(line):
             return "text"
 
-        not_numbers = [index for index, cell in enumerate(cells) if not NUMBER.fullmatch(cell)]
-        words = [index for index in not_numbers if not is_missing_or_stamp(cells[index])]
-        if len(not_numbers) < len(cells):
-            return "data" if self.numeric_columns.isdisjoint(words) else "text"
+        others = [index for index, cell in enumerate(cells) if not self._is_value(index, cell)]
+        words = [index for index in others if not is_placeholder(cells[index])]
+        if not self.numeric_columns.isdisjoint(words):
+            return "text"
+        if len(others) < len(cells):
+            return "data"
 
-        only_placeholders = all(len(cell) <= _MAX_PLACEHOLDER_LENGTH for cell in cells)
-        return "text" if words or only_placeholders else "data"
+        # Without a single value, it is a row only if it says in so many words that its value is missing.
+        if words:
+            cells = [cell for index, cell in enumerate(cells) if index in self.numeric_columns]
+        return "data" if any(map(_SAYS_MISSING.search, cells)) else "text"
+
+    def differs_in_one_cell(self, line: str, row: str) -> bool:
+        """Whether a line is like a row of data but for one cell. A title or a footer differs in the first."""
+        cells = self.cells(line)
+        row_cells = self.cells(row)
+        if len(cells) != len(row_cells) or len(cells) < 2 or not cells[0] or is_comment(line):
+            return False
+        are_alike = [
+            cell == other or (self._is_value(index, cell) and self._is_value(index, other))
+            for index, (cell, other) in enumerate(zip(cells, row_cells, strict=True))
+        ]
+        return are_alike[0] and are_alike.count(False) == 1
+
+    def has_only_labels(self, line: str) -> bool:
+        """Whether a line is like 'rest,' or 'rest,---', where the rows are like 'rest,0.5'."""
+        cells = self.cells(line)
+        if is_comment(line) or len(cells) <= max(self.numeric_columns, default=len(cells)):
+            return False
+        is_labelled = any(cell for index, cell in enumerate(cells) if index not in self.numeric_columns)
+        return is_labelled and all(is_placeholder(cells[index]) for index in self.numeric_columns)
+
+    def _is_value(self, index: int, cell: str) -> bool:
+        return bool(NUMBER.fullmatch(cell)) or (index in self.stamp_columns and is_stamp(cell))
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -99,9 +132,10 @@ def has_unpaired_quote(line: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(_COMMENT_MARKS) and not _SPREADSHEET_ERROR.match(line)
+    line = line.lstrip(' "')
+    return bool(_COMMENT.match(line)) and not _ROW_WITH_ERROR.match(line)
 
 
-def is_missing_or_stamp(cell: str) -> bool:
-    """Whether a cell belongs in a row of data, though it is no number."""
-    return cell in MISSING or bool(STAMP.fullmatch(cell))
+def is_placeholder(cell: str) -> bool:
+    """Whether a cell stands where a number is missing."""
+    return cell in MISSING or bool(_FAILED_CELL.fullmatch(cell))

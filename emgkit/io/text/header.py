@@ -7,13 +7,16 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ..file_part import MAX_CHANNELS
-from ..names import is_known_title
+from ..names import is_known_title, is_unit
 from ..numbers import NUMBER
-from .dialect import Dialect
+from .dialect import Dialect, is_placeholder
 from .parse import long_lines_error, mostly_text_error
+from .stamps import is_stamp
 
+EMPTY_CELL = b'""\n'  # as a whole line. pandas and a workbook give that for a missing value of a lone column
 _MAX_LINE_BYTES = 64 * MAX_CHANNELS  # 64 bytes a cell are far more than a number needs
 _MAX_HEADER_LINES = 20_000  # far more than a header needs, so a longer text is taken for prose
+_LINES_OF_TITLES = 3  # the titles, and perhaps short names and units
 _LINES_CHECKED_BELOW = 2  # below a lone number. Vicon's rate has the groups and the titles there
 
 # A cell that stands where a number should.
@@ -37,6 +40,10 @@ def find_header(data: bytes, dialect: Dialect) -> tuple[list[str], int | None]:
     width = len(dialect.filled_cells(first_row))
     while header and _is_spoiled_row(header[-1], width, dialect):
         start = data.rfind(header.pop().encode(), 0, start)
+    if _ends_in_row(header, first_row, dialect):
+        start = data.rfind(header.pop().encode(), 0, start)
+    if len(dialect.cells(first_row)) == 1 and data.endswith(b"\n" + EMPTY_CELL, 0, start):
+        start -= len(EMPTY_CELL)
     return header, start
 
 
@@ -92,6 +99,22 @@ def _numbers_the_columns(line: str, line_below: str, dialect: Dialect) -> bool:
     from_one = [str(index + 1) for index in range(len(cells))]
     above_fractions = line_below.count(dialect.decimal) >= len(cells)
     return len(cells) > 1 and cells in (from_zero, from_one) and above_fractions
+
+
+def _ends_in_row(header: list[str], first_row: str, dialect: Dialect) -> bool:
+    """Whether the header's last line lies under the titles, and is a row of data but for one cell of any text."""
+    if len(header) < 2 or not dialect.differs_in_one_cell(header[-1], first_row):
+        return False
+    new_cells = set(dialect.filled_cells(header[-1])) - set(dialect.cells(first_row))
+    if any(
+        is_known_title(cell) or is_unit(cell)
+        for cell in new_cells
+        if not (is_stamp(cell) or is_placeholder(cell))
+    ):
+        return False
+    return any(
+        is_known_title(cell) for line in header[-_LINES_OF_TITLES - 1 : -1] for cell in dialect.cells(line)
+    )
 
 
 def _is_spoiled_row(line: str, width: int, dialect: Dialect) -> bool:

@@ -15,7 +15,8 @@ from ..._utils.arrays import Array
 from ...errors import EmgError
 from ..file_part import MAX_CHANNELS, NoTableError, check_size
 from .dialect import GROUPED_BY_COMMAS, MISSING, SPACES, Dialect
-from .table import Row, Table, are_stamps
+from .stamps import are_stamps
+from .table import Row, Table
 
 # In a wide table of very few rows, the samples run across the page.
 _WIDE_TABLE_COLUMNS = 50
@@ -38,6 +39,13 @@ def long_lines_error() -> EmgError:
     return EmgError(
         "Its lines are too long for a table with a column for each channel. "
         "If the samples run across the page, transpose them to run down."
+    )
+
+
+def across_the_page_error(row_count: int, column_count: int) -> EmgError:
+    return EmgError(
+        f"It has {column_count} columns and only {row_count} row(s), so its samples seem to run across the page. "
+        "Each channel needs a column: transpose them to run down."
     )
 
 

@@ -11,7 +11,8 @@ from collections.abc import Callable
 
 from ...errors import EmgError
 from ..numbers import NUMBER
-from .dialect import GROUPED_BY_COMMAS, SPACES, STAMP, Dialect, is_comment, is_missing_or_stamp, split
+from .dialect import GROUPED_BY_COMMAS, SPACES, Dialect, is_comment, is_placeholder, split
+from .stamps import STAMP, is_stamp, without_stamps
 
 _SAMPLED_LINES = 24
 _MAX_SAMPLED_LINE_BYTES = 100_000
@@ -48,7 +49,9 @@ def sniff(data: bytes | mmap.mmap, decimal: str | None = None) -> Dialect:
     numbers = [number for column in columns.values() for number in column]
 
     numeric_columns = {index for index, column in columns.items() if len(column) > len(rows) / 2}
-    if most([row[0] for row in rows], is_missing_or_stamp):
+    stamp_columns = _stamp_columns(rows, numeric_columns)
+    numeric_columns |= stamp_columns
+    if most([row[0] for row in rows], is_placeholder):
         numeric_columns.add(0)
     numbers_per_row = round(len(numbers) / max(1, len(rows)))
 
@@ -59,7 +62,9 @@ def sniff(data: bytes | mmap.mmap, decimal: str | None = None) -> Dialect:
         decimal = _find_decimal_mark(columns)
         thousands = None
         warnings = _comma_warnings(numbers)
-    return Dialect(separator, decimal, thousands, frozenset(numeric_columns), numbers_per_row, warnings)
+    return Dialect(
+        separator, decimal, thousands, frozenset(numeric_columns), stamp_columns, numbers_per_row, warnings
+    )
 
 
 def sample_lines(data: bytes | mmap.mmap) -> list[str]:
@@ -86,7 +91,7 @@ def most(texts: list[str], test: Callable[[str], object]) -> bool:
 
 def _without_header(lines: list[str]) -> list[str]:
     """Leave out the lines with words, unless the rows of data seem to have words too."""
-    wordless = [line for line in lines if not _WORD.search(line)]
+    wordless = [line for line in lines if not _WORD.search(without_stamps(line))]
     ends_wordless = wordless[-1:] == lines[-1:]
     if ends_wordless or len(wordless) > _MIN_WORDLESS_SHARE * len(lines):
         return wordless
@@ -100,6 +105,15 @@ def _numbers_by_column(rows: list[list[str]]) -> dict[int, list[str]]:
             if NUMBER.fullmatch(cell):
                 columns[index].append(cell)
     return columns
+
+
+def _stamp_columns(rows: list[list[str]], numeric_columns: set[int]) -> frozenset[int]:
+    counts: Counter[int] = Counter()
+    for row in rows:
+        counts.update(
+            index for index, cell in enumerate(row) if index not in numeric_columns and is_stamp(cell)
+        )
+    return frozenset(index for index, count in counts.items() if count > len(rows) / 2)
 
 
 def _find_separator(lines: list[str], head: str, decimal: str | None) -> str:

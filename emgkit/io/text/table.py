@@ -5,12 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._utils.arrays import Array
-from .dialect import STAMP
-
-_MINUTE_S = 60
-_HOUR_S = 60 * _MINUTE_S
-_DAY_S = 24 * _HOUR_S
+from ..._utils.arrays import Array, count_known
+from .stamps import are_stamps, to_seconds
 
 
 class Row(list[str]):
@@ -76,32 +72,13 @@ class Table:
         return Row()
 
     def has_stamps(self, index: int) -> bool:
-        """Whether a column holds time stamps, such as 14:05:01.250."""
-        return index in self.texts and are_stamps(self.texts[index])
+        """Whether a column holds time stamps, such as '14:05:01.250' or '0.001 s'."""
+        cells = self.texts.get(index)
+        return cells is not None and are_stamps(cells) and len(cells) > count_known(self.columns[index])
 
     def stamps(self, index: int) -> Array:
-        """A column of time stamps, in seconds. They go on rising where the clock starts again, as at midnight."""
+        """A column of time stamps, in seconds."""
         cells = self.texts[index]
-        hours, minutes, seconds, am_or_pm = cells.str.extract(STAMP).T.to_numpy()
-        if pd.isna(hours).all():
-            period_s = _HOUR_S
-        elif pd.isna(am_or_pm).all():
-            period_s = _DAY_S
-        else:
-            period_s = _DAY_S // 2
-
-        hours = np.nan_to_num(hours.astype(float))
-        minutes = minutes.astype(float)
-        # The fraction may follow a comma or a third colon: "01,250", "01:250".
-        seconds = pd.Series(seconds).str.replace(r"[,:]", ".", regex=True).to_numpy(float)
-        clock_s = (hours * _HOUR_S + minutes * _MINUTE_S + seconds) % period_s
-
-        known = np.isfinite(clock_s)
         times_s = np.full(self.columns[index].size, np.nan)
-        times_s[cells.index[known]] = np.unwrap(clock_s[known], period=period_s)
+        times_s[cells.index] = to_seconds(cells)
         return times_s
-
-
-def are_stamps(cells: pd.Series) -> bool:
-    """Whether a column's text is time stamps, to judge by its middle cell."""
-    return bool(STAMP.fullmatch(cells.iloc[len(cells) // 2]))
