@@ -104,6 +104,19 @@ def test_a_slider_has_a_step_at_its_value_so_that_a_browser_leaves_it_there(valu
     assert slider.option == 200
 
 
+def test_a_browsers_rounding_error_is_no_move():
+    ui = ek.dashboards.time_delay(RECS[0], epochs=2, threshold=1 / 3)
+    ui._hidden.set_state({"value": 9.999999999999998})
+    ui._threshold.set_state({"value": 0.33333000000000004})
+    assert "Press Train" not in ui._status.value
+    assert ui._thresholds.by_feature == {"SSC": 1 / 3}
+
+    ui._delays.set_state({"value": 7.000000000000001})
+    assert "Press Train" in ui._status.value
+    ui._apply_button.click()
+    assert "emgkit-error" not in ui._status.value
+
+
 def test_a_notch_that_is_off_says_so():
     ui = ek.dashboards.separate_angles(RECS)
     ui._notch.set_state({"index": 0})  # as a browser does

@@ -13,6 +13,7 @@ import ipywidgets as w
 from ..errors import EmgError, collect_warnings
 from ..plot.bridge import BokehView
 from ..plot.layout import stacked
+from .option_slider import OptionSlider
 from .parts import MessageKind, close_with_contents, message_box, set_visible
 
 CSS = Path(__file__).with_suffix(".css").read_text("utf-8")
@@ -95,7 +96,8 @@ class Dashboard(w.VBox):
     def _on_change(self, action: Callable[[], None], *controls: Any, now: bool = True) -> None:
         """Run `action` whenever one of the controls changes, and by default also now."""
         for control in controls:
-            control.observe(lambda _: self._run_action(action), "value")
+            trait = "option" if isinstance(control, OptionSlider) else "value"
+            control.observe(lambda _: self._run_action(action), trait)
         if now:
             self._run_action(action)
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import ipywidgets as w
+import traitlets
 
 _SHOWN_DIGITS = 5  # significant ones. The readout has no room for more
 _MAX_DECIMALS = 7  # a browser rounds a slider's value to so many
@@ -13,8 +15,12 @@ _MAX_DECIMALS = 7  # a browser rounds a slider's value to so many
 class OptionSlider(w.FloatSlider):
     """Left to themselves, ipywidgets would clip such a value, and the browser would move it to the nearest step.
 
-    So the range grows and the steps shrink until the value fits.
+    So the range grows and the steps shrink until the value fits. Read and observe `option`, and not `value`. It
+    is the value that was given, with all its digits, until the user moves the slider.
     """
+
+    option = traitlets.Float()
+    _shown = math.nan  # what the slider stands at, without rounding errors
 
     min: float
     max: float
@@ -27,23 +33,25 @@ class OptionSlider(w.FloatSlider):
         self._usual_step = step
         self.show(value)
 
-    @property
-    def option(self) -> float:
-        """The value that was given, with all its digits, until the user moves the slider."""
-        return self._given if self.value == self._shown else self.value
+    @traitlets.observe("value")
+    def _follow_value(self, change: Any) -> None:
+        # A browser reports 10 as 9.999999999999998, and does so as soon as it draws the slider.
+        value = round(change.new, _MAX_DECIMALS)
+        if value != self._shown:
+            self._shown = value
+            self.option = value
 
     def show(self, value: float) -> None:
-        self._given = value
         self._shown = round(float(f"{value:.{_SHOWN_DIGITS}g}"), _MAX_DECIMALS)
         step = _fitting_step(self._shown, self._usual_step)
         with self.hold_sync():
-            self.step = min(
-                self.step, step
-            )  # never coarser again, since the range may now end on a fine step
+            # The steps never grow again, since the range may end on a fine one.
+            self.step = min(self.step, step)
             self.readout_format = f".{max(0, -math.floor(math.log10(self.step)))}f"
             self.min = min(self.min, self._shown)
             self.max = max(self.max, self._shown)
             self.value = self._shown
+        self.option = value
 
 
 def _fitting_step(value: float, usual_step: float) -> float:

@@ -273,6 +273,7 @@ def test_study_1(lab):
 def test_study_2(lab):
     lab.run_code("ek.dashboards.time_delay(ek.datasets.cohort(2)[:6])")
     looks_right(lab, "study-2")
+    assert "Press Train" not in lab.page.locator(".emgkit-status").inner_text()
     lab.type("Delays", 12)
     lab.type("Hidden units", 4)
     lab.choose("Scheme", 1)

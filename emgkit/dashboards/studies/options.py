@@ -53,7 +53,7 @@ class Thresholds:
 
         self._show()
         feature_dropdown.observe(lambda _: self._show(), "value")
-        self.slider.observe(lambda _: self._moved(), "value")
+        self.slider.observe(lambda _: self._moved(), "option")
 
     def _show(self) -> None:
         default = look_up(self._feature.value).default_threshold
@@ -70,5 +70,5 @@ class Thresholds:
 
     def _moved(self) -> None:
         if not self._showing:
-            self.by_feature[self._feature.value] = self.slider.value
+            self.by_feature[self._feature.value] = self.slider.option
             self.on_move()
