@@ -4,6 +4,7 @@ import subprocess
 import sys
 import threading
 import warnings
+from concurrent.futures import Future
 from types import SimpleNamespace
 
 import numpy as np
@@ -286,6 +287,20 @@ def test_a_model_that_does_not_follow_the_cue_is_not_used():
     assert "failed" in monitor.messages["calibration"]
     assert monitor.model is None
     assert not monitor.use_model
+
+
+def test_a_fit_that_takes_minutes_is_still_scored():
+    monitor = Monitor(FakeSource(200), Settings("Auto"))
+    monitor.start_calibration()
+    calibration = monitor.calibration
+    calibration.fitting = Future()
+    emg = following(calibration.cue, 200, 150)
+    feed(monitor, emg, chunk_s=5)
+
+    trained_on = ek.Recording(emg[calibration.training], 200, calibration.cue(calibration.training))
+    calibration.fitting.set_result(ek.AngleModel(Ridge()).fit(trained_on))
+    monitor.push(emg[:10])
+    assert monitor.messages["calibration"].startswith("Calibrated. Against the second cue")
 
 
 def test_a_calibration_that_cannot_work_says_why(rec):

@@ -93,6 +93,7 @@ class Calibration:
         self.training = range(training_start, training_stop)
         self.test = range(test_start, test_stop)
         self.fitting: Future[AngleModel] | None = None
+        self.samples: Array | None = None  # up to the test's end; a slow fit could outlast the monitor's own
 
     def cue(self, sample_numbers: Array | range) -> Array:
         """The angle to follow at these samples, in degrees."""

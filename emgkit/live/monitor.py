@@ -24,7 +24,7 @@ from .source import Source
 
 SHOWN_S = 10.0  # the width of the plots
 _SETTLING_S = 3  # a new estimator starts this long before the plots do, so that its smoother has settled
-_KEPT_S = CALIBRATION_S + 14  # a whole calibration, and time for a slow fit
+_KEPT_S = CALIBRATION_S + 14  # a minute, which holds a whole calibration
 _KEPT_ESTIMATES = int(40 * _KEPT_S)  # neither estimator gives as many as 40 a second
 
 SCALING_S = 8.0  # time to rest, and then to bend the elbow once
@@ -219,26 +219,29 @@ class Monitor:
             rec = self.recording(self.recent.since(first, calibration.training.stop), first)
             calibration.start_fitting(rec.replace(envelope=is_envelope(rec)))
             return
+        if calibration.samples is None and self.count >= calibration.test.stop:
+            calibration.samples = self.recent.since(calibration.training.start, calibration.test.stop).copy()
         if not fitting.done():
             return
 
         if fitting.exception():
             self.calibration = None
             self.messages["calibration"] = str(fitting.exception())
-        elif self.count >= calibration.test.stop:
+        elif calibration.samples is not None:
             self.calibration = None
-            self._test_model(fitting.result(), calibration)
+            self._test_model(fitting.result(), calibration, calibration.samples)
 
-    def _test_model(self, model: AngleModel, calibration: Calibration) -> None:
-        angles = self._run_from(calibration.training.start, model.stream(fs=self.fs))
+    def _test_model(self, model: AngleModel, calibration: Calibration, samples: Array) -> None:
+        angles = _RecentAngles(model.stream(fs=self.fs), calibration.test.stop - samples.size, self.fs)
+        angles.push(samples)
         useful, message = calibration.judge(angles.ends, angles.angles)
         self.messages["calibration"] = message
         if useful:
-            self.adopt(model, angles)
+            self.adopt(model)
 
-    def adopt(self, model: AngleModel, angles: _RecentAngles | None = None) -> None:
-        """Estimate with this model from now on. `angles` are its estimates so far, if it has been run already."""
-        self._model_angles = angles or self._run_from(0, model.stream(fs=self.fs))
+    def adopt(self, model: AngleModel) -> None:
+        """Estimate with this model from now on."""
+        self._model_angles = self._run_from(0, model.stream(fs=self.fs))
         self.model = model
         self.use_model = True
 

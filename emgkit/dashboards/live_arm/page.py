@@ -231,8 +231,8 @@ class Live(Dashboard):
             if self.model is not None and self._model_was_trained_on(source):
                 monitor.adopt(self.model)
             self._estimate_by.value = monitor.use_model
-            for message in filter(None, [source._chosen, *source._warnings]):
-                monitor.messages[message] = message  # each is a topic of its own, so nothing replaces it
+            for warning in source._warnings:
+                monitor.messages[warning] = warning  # each is a topic of its own, so nothing replaces it
             self._show_status()
 
     def _model_was_trained_on(self, source: Source) -> bool:
@@ -344,6 +344,9 @@ class Live(Dashboard):
 
 def _messages_html(monitor: Monitor, with_faults: bool) -> str:
     boxes = [message_box(html.escape(message)) for message in monitor.messages.values()]
+    chosen = monitor.source._chosen
+    if chosen and not any(chosen in message for message in monitor.messages.values()):
+        boxes.append(message_box(html.escape(chosen), "success"))
     if with_faults and monitor.faults is not None:
         for fault, warning in monitor.faults.items():
             boxes.append(message_box(f"<b>{fault.capitalize()}.</b> {warning}"))
