@@ -58,6 +58,12 @@ def test_a_dropout_does_not_turn_the_rest_between_bursts_into_a_hold():
     assert_spans(bursts(x), [(5, 7), (20, 22)])
 
 
+@pytest.mark.parametrize("period_s", [3, 6, 12])
+def test_continuous_curls_are_no_hold(period_s):
+    rec = ek.simulate(period_s=period_s, cycles=4, fs=2000, load_kg=2.5)
+    assert np.diff(bursts(rec.emg, rec.fs)).max(initial=0) < period_s
+
+
 def test_the_swing_after_a_spike_is_no_rest():
     x = efforts(60)
     x[30_000] = 3000

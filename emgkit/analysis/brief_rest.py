@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, signal
 
 from .._utils.arrays import Array, find_runs, without_gaps
 
@@ -26,10 +26,10 @@ _UNDERSHOOT_S = 0.5
 _STRONG_BURST_RATIO = 5  # of the usual level
 
 _MIN_HOLD_S = 1
-_MAX_HOLD_WANDER = 0.2  # about its trend, as a share of its level. Continuous curls wander by 0.3 or more
-_MAX_TREND_VALUES = 20_000  # enough for a straight line
+_MAX_HOLD_RIPPLE = 0.22  # quick changes beyond this are movement
+_MAX_HOLD_WANDER = 0.2  # about its trend, as a share of its level. Continuous curls wander by about 0.3
 
-_MIN_SURE_S = 0.4
+_MIN_SURE_S = 0.4  # a shorter low stretch may be a dropout, or a dip within one effort
 _MIN_SURE_SHARE = 0.005  # of the usual level. A resting muscle still shows the amplifier's noise
 
 
@@ -55,15 +55,17 @@ def find_brief_rest(level: Array, fs: float, usual: float) -> BriefRest | None:
     return quietest if quietest.level < lowest_by_chance else None
 
 
-def is_one_hold(level: Array, fs: float, usual: float) -> bool:
-    """Whether the envelope is steady, or fades or grows evenly, wherever it is not low."""
+def is_held(level: Array, fs: float, usual: float) -> bool:
+    """Whether the envelope is steady between its pauses, or fades or grows evenly there."""
     times = np.flatnonzero(level >= _MAX_REST_SHARE * usual)
-    if times.size < _MIN_HOLD_S * fs + 2:  # a line needs two values
+    after_pauses = np.flatnonzero(np.diff(times) > _MIN_SURE_S * fs) + 1
+    holds = [hold for hold in np.split(times, after_pauses) if hold.size > _MIN_HOLD_S * fs]
+    if not holds:
         return False
-    times = times[:: times.size // _MAX_TREND_VALUES + 1]
-    logs = np.log(level[times])
-    trend = np.polyval(np.polyfit(times, logs, 1), times)
-    wander_squared = np.var(logs - trend) - _ripple(level, fs, usual) ** 2
+    # On a log scale, a distance from the trend is a share of the level.
+    distances = np.concatenate([signal.detrend(np.log(level[hold])) for hold in holds])
+    ripple = min(_ripple(level, fs, usual), _MAX_HOLD_RIPPLE)
+    wander_squared = distances.var() - ripple**2
     return bool(wander_squared < _MAX_HOLD_WANDER**2)
 
 

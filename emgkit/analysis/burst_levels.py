@@ -11,7 +11,7 @@ import numpy as np
 
 from .._utils.arrays import TINY, Array, without_gaps
 from ..errors import warn
-from .brief_rest import BriefRest, find_brief_rest, is_one_hold
+from .brief_rest import BriefRest, find_brief_rest, is_held
 from .filter_edges import has_started_up
 
 _MAX_RINGING_SHARE = 0.3  # of a value that counts as settled
@@ -30,8 +30,9 @@ _MAX_GROWTH = 1.6  # and how far above Otsu's threshold
 # A muscle that hardly relaxes has a wide spread, but noise never stays at three times its level: 1 + 5 * 0.4.
 _MAX_SPREAD_SHARE = 0.4
 
-_TOP_PERCENTILE = 99.9
-_MAX_STEADY_SPREAD_SHARE = 0.2
+_MAX_STEADY_SPREAD_SHARE = (
+    0.2  # of the level; a hold's spread is smaller, and that of continuous curls larger
+)
 _MIN_HIDDEN_HOLD_RATIO = 4  # a resting muscle's own tone changes threefold
 _HOLD_MULTIPLE_OF_REST = 2.5
 _MIN_SHARE_OF_HOLD = 0.15  # after a strong hold, the envelope swings below the true rest
@@ -65,8 +66,7 @@ def find_levels(level: Array, ringing: Array, fs: float, deviations: float) -> B
     # Where a hold fills nearly all of the recording, the hold itself has been taken for the rest.
     brief_rest = find_brief_rest(level, fs, usual=rest)
     if brief_rest is not None:
-        nothing_stands_out = np.percentile(some_values, _TOP_PERCENTILE) < clear_of_rest
-        if nothing_stands_out or (effort < clear_of_rest and is_one_hold(level, fs, usual=rest)):
+        if effort < clear_of_rest and is_held(level, fs, usual=rest):
             _warn_if_doubtful(brief_rest)
             return _levels_of_a_hold(brief_rest.level, hold=float(np.median(some_values)))
         if spread < _MAX_STEADY_SPREAD_SHARE * rest:
