@@ -46,6 +46,10 @@ def test_steady_noise_gets_a_warning_in_every_form(form, fs, seconds):
     assert "mostly noise" in warnings_of(ek.Recording(x[:: FS // fs], fs))
 
 
+def test_a_moment_of_rectified_noise_gets_a_warning():
+    assert "mostly noise" in warnings_of(ek.Recording(np.abs(noise(size=1500)), FS))
+
+
 @pytest.mark.parametrize("feature", ["Auto", *BUILT_IN])
 @pytest.mark.parametrize("hum_size", [0, 3])
 def test_noise_and_steady_hum_get_a_warning_with_every_feature(feature, hum_size):

@@ -107,7 +107,7 @@ class Blend:
 
     The bands and `gaps` are at the working rate, where one sample stands for `factor` of the recording's
     `sample_count`. `removed_hum` is what Auto found and notched out by itself. `reason` tells the user what was
-    chosen, and `warning` why it may mislead.
+    chosen, and the two warnings why it may mislead.
     """
 
     bands: list[Band]
@@ -117,7 +117,8 @@ class Blend:
     sample_count: int
     removed_hum: Hum | None
     reason: str
-    warning: str | None
+    hum_warning: str | None
+    noise_warning: str | None
 
     def values(self, threshold: Threshold, unit: str | None, window: int, step: int) -> Array:
         """The feature in each window. A plain threshold is a multiple of each band's RMS in effort."""
@@ -171,7 +172,7 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
         return [_measure_band(x, gaps, fs, each) for each in band_filters(fs, filters["lowpass_hz"])]
 
     hum = find_hum(working, fs) if filters["notch_hz"] is None else None
-    warning = None
+    hum_warning = None
     if hum is None:
         bands = split_into_bands(filters["notch_hz"], filters["notch_harmonics"])
     else:
@@ -182,7 +183,7 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
             bands_with_hum = split_into_bands(None, False)
             if bands_with_hum[0].swing > 1:
                 bands = bands_with_hum
-                warning = _hum_warning(hum.mains_hz)
+                hum_warning = _hum_warning(hum.mains_hz)
                 hum = None
 
     contrasts = np.array([band.contrast for band in bands])
@@ -190,9 +191,9 @@ def blend_bands(emg: Array, fs: float, filters: Mapping[str, Any], conditioned: 
     reason = _reason(bands, weights, top_hz=min(EMG_TOP_HZ, fs / 2, filters["lowpass_hz"] or fs))
     if hum:
         reason += f" {hum.mains_hz} Hz hum is removed first."
-    if _only_noise(bands):
-        warning = _NOISE_WARNING
-    return Blend(bands, weights, gaps if gaps.any() else None, factor, emg.size, hum, reason, warning)
+    noise_warning = _NOISE_WARNING if _only_noise(bands) else None
+    any_gaps = gaps if gaps.any() else None
+    return Blend(bands, weights, any_gaps, factor, emg.size, hum, reason, hum_warning, noise_warning)
 
 
 def band_filters(fs: float, lowpass_hz: float | None = None) -> list[BandFilter]:

@@ -118,7 +118,8 @@ def check_result(
         raise EmgError(unsuited or _constant_feature_error(feature, conditioned, values))
 
     # Each of these spoils the whole estimate, so the first is enough.
-    if warning := unsuited or changing_hum_warning(rec) or noise_warning(rec):
+    warning = unsuited or changing_hum_warning(rec) or noise_warning(rec) or (blend and blend.hum_warning)
+    if warning:
         warn(warning)
         return
 
@@ -126,7 +127,10 @@ def check_result(
         warn(warning)
         if amplitude_follows_hum(rec):  # the checks below go by the amplitude
             return
-    if warning := blend.warning if blend else _activity_warning(rec, settings, conditioned, angle):
+
+    # Auto cannot run backwards, but the user's filters may have left it only noise.
+    warning = blend.noise_warning if blend else _activity_warning(rec, settings, conditioned, angle)
+    if warning:
         warn(warning)
 
 

@@ -46,7 +46,6 @@ _MAX_FLICKER_RMS = 1.0
 _MAX_FLICKER_SPAN = 2.5
 _MAX_FLICKER_S = 0.3  # a value that is always held for longer is a level
 
-_STUCK = f"The envelope changes by under {_STUCK_RATIO - 1:.0%}"
 _FLICKER = "The signal only flickers by a step or two of its converter"
 
 
@@ -81,13 +80,13 @@ def _why_envelope_is_noise(x: Array, fs: float) -> str | None:
     usable = average_down(np.isnan(x).astype(float), length) <= MAX_GAP_SHARE
     blocks = average_down(np.abs(fill_gaps(x)), length)[usable]
     if blocks.size < _MIN_BLOCKS:
-        is_small = blocks.size > 1 and blocks.max() < _STUCK_RATIO * blocks.min()
-        return _STUCK if is_small else None
+        is_steady = blocks.size > 1 and blocks.max() < _CLEAR_RATIO * blocks.min()
+        return "The envelope is short and changes little" if is_steady else None
 
     blocks = blocks[_SETTLING_BLOCKS:]
     levels = _moving_mean(blocks, _BLOCKS_IN_LEVEL)
     if levels.max() < _STUCK_RATIO * levels.min():
-        return _STUCK
+        return f"The envelope changes by under {_STUCK_RATIO - 1:.0%}"
     if levels.std() <= _chance_spread(blocks):
         return "The envelope's level changes no more than noise does by chance"
     if np.ptp(levels) < _MAX_FLICKER_SPAN * converter_step(x) and _flickers(x, fs):

@@ -28,9 +28,7 @@ _MIN_SHORT_FRAME_SAMPLES = 8  # down to so many samples
 _FRAMES_AT_ONCE = 200  # bounds the memory
 MAX_GAP_SHARE = 0.2  # a frame with more gaps would look like a rest
 
-_MAX_FOLDED_MULTIPLE = (
-    1.5  # of the sampling rate. Higher harmonics are weak, and would cover the whole spectrum
-)
+_MAX_FOLDED_MULTIPLE = 1.5  # of the rate. Higher harmonics are weak, and would cover the whole spectrum
 _LINE_HALF_WIDTH_HZ = 2.5  # the taper spreads a line over 2 Hz, and the mains is never quite on its frequency
 _MIN_FRAME_FOR_LINES_S = 0.6  # a shorter frame spreads it much further
 _NEIGHBOURHOOD_HZ = 10  # the spectrum within this distance of a line gives the muscle's share of that line
