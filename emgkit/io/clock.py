@@ -9,12 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._utils.arrays import Array, Indices
+from .clock_warnings import (
+    JITTER_STEPS,
+    backwards_warning,
+    coarse_warning,
+    drift_warning,
+    fast_rate_warning,
+    header_warning,
+)
 from .file_part import check_size
 from .lost_samples import GAP_PERIODS, MAX_COUNTED_LOSS, find_lost_samples, measure_pauses
 from .names import SAMPLES, SECONDS
 from .pauses import WAIT_RATIO, find_pauses, usual_longest_step
-
-RATE_TOLERANCE = 0.02  # two rates that differ by a larger share contradict each other
 
 # Whether a column is a counter at all.
 _MIN_ROWS = 4
@@ -23,19 +29,11 @@ _MIN_COUNTED_SHARE = 0.8  # of a counter's steps are its usual step
 _MAX_MEAN_COUNTER_STEP = 100
 
 # Whether stamps can be trusted.
-_JITTER_STEPS = 3  # a stamp may be out by so many of the usual longest step
 _CUT_STAMP_STEPS = 20  # a first step of so many usual ones comes from a stamp that has lost its first digits
 _MIN_STEPS_TO_MEND = 10  # fewer do not show what is usual
 _MAX_LOST_PER_ROW = 20  # more lost samples than this are a leap of the clock,
 _MAX_LOST_IN_PAUSE = 1e6  # if one gap also has more than this,
 _MAX_LOST_IN_ALL = 2e7  # or all have together
-_MAX_DRIFT_SHARE = 0.03  # of the duration. Stamps that stray further from an even rate bring a warning,
-_ALWAYS_ALLOWED_DRIFT_S = 0.25  # unless it is by less than this
-_MIN_ROWS_IN_COARSE_TICK = 10
-_MAX_TICK_S = 2  # a clock in whole seconds, or a logger that is polled once a second, has shorter steps
-_MIN_TICKS_IN_RUN = 3
-_MAX_USUAL_HZ = 96_000  # the fastest rate of a common sound card
-_DRIFT_STAMPS = 2000  # about so many are checked for drift
 
 # Rounding a rate to whole hertz.
 _RESOLUTION_STEPS = 1000  # the first so many show how coarse the stamps are
@@ -115,7 +113,7 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
         return Clock(stated_hz, warning=None if stated_hz else unreadable)
     if steps.max(initial=0) <= 0:
         if steps.any():
-            return Clock(stated_hz, warning=_backwards_warning(steps))
+            return Clock(stated_hz, warning=backwards_warning(steps))
         return Clock(stated_hz, warning=None if stated_hz else "Its time column never advances.")
 
     longest_step = usual_longest_step(steps)
@@ -123,8 +121,8 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
         first_time = times[1] - np.median(steps)  # the capture began in mid-line
         times = np.append(first_time, times[1:])
         steps = np.diff(times)
-    if steps.min() < -_JITTER_STEPS * longest_step or times[-1] <= times[0]:
-        return Clock(stated_hz, warning=_backwards_warning(steps))
+    if steps.min() < -JITTER_STEPS * longest_step or times[-1] <= times[0]:
+        return Clock(stated_hz, warning=backwards_warning(steps))
     return _from_rising_times(times, steps, longest_step, unit, stated_hz, channel_count)
 
 
@@ -136,16 +134,17 @@ def _from_rising_times(
     stated_hz: float | None,
     channel_count: int,
 ) -> Clock:
-    lost = np.zeros(1)  # one zero for all steps, to save memory
     period = float(times[-1] - times[0]) / steps.size
+    pauses = np.zeros(steps.size, dtype=bool)
     packet_warning = None
     longest = steps.max()
+    if longest > WAIT_RATIO * period:
+        steps_s = steps * _rough_unit_s(times, steps, unit, stated_hz)
+        pauses, packet_warning = find_pauses(steps_s, stated_hz)
+        longest_step = usual_longest_step(steps[~pauses])
+
+    lost = np.zeros(1)  # one zero for all steps, to save memory
     if longest >= GAP_PERIODS * steps.min():
-        pauses = np.zeros(steps.size, dtype=bool)
-        if longest > WAIT_RATIO * period:
-            steps_s = steps * _rough_unit_s(times, steps, unit, stated_hz)
-            pauses, packet_warning = find_pauses(steps_s, stated_hz)
-            longest_step = usual_longest_step(steps[~pauses])
         lost, period = find_lost_samples(times, steps, pauses, longest_step)
     if _leaps(lost, times.size):
         leap = f"Its time leaps far ahead at data row {steps.argmax() + 2}. Mend or split the file."
@@ -163,20 +162,28 @@ def _from_rising_times(
 
     unit_s = SECONDS[unit]
     fs = _rounded_rate(steps, lost, period, unit_s)
-    header_warning = _header_warning(times, fs, stated_hz, longest_step)
-    if lost.max() > MAX_COUNTED_LOSS and not header_warning:
-        period = 1 / ((stated_hz or fs) * unit_s)
+    if lost.max() > MAX_COUNTED_LOSS:
+        period = 1 / (_rate_in_pauses(fs, stated_hz, lost, longest_step * unit_s) * unit_s)
         lost = measure_pauses(times, lost, period)
     indices = _sample_indices(lost, channel_count)
     warning = (
-        header_warning
+        header_warning(times, fs, stated_hz, longest_step)
         or packet_warning
-        or _fast_rate_warning(fs)
-        or (None if stated_hz else _coarse_warning(lost, times.size, longest_step * unit_s, fs))
+        or fast_rate_warning(fs)
+        or (None if stated_hz else coarse_warning(lost, times.size, longest_step * unit_s, fs))
         or unit_warning
-        or _drift_warning(times, indices, period, longest_step, unit_s)
+        or drift_warning(times, indices, period, longest_step, unit_s)
     )
     return Clock(stated_hz or fs, float(times[0] * unit_s), indices, warning)
+
+
+def _rate_in_pauses(fs: float, stated_hz: float | None, lost: Array, longest_step_s: float) -> float:
+    """The rate by which pauses are measured. It is the header's, where the runs cannot tell that from their own."""
+    if not stated_hz:
+        return fs
+    run_rows = lost.size / (1 + np.count_nonzero(lost > MAX_COUNTED_LOSS))
+    difference_s = run_rows * abs(1 / stated_hz - 1 / fs)
+    return stated_hz if difference_s < longest_step_s else fs
 
 
 def _leaps(lost: Array, row_count: int) -> bool:
@@ -263,57 +270,3 @@ def _rounded_rate(steps: Array, lost: Array, period: float, unit_s: float) -> fl
     if abs(round(fs) / fs - 1) <= tolerance:
         return float(round(fs))
     return float(f"{fs:.10g}")
-
-
-def _backwards_warning(steps: Array) -> str:
-    return (
-        f"Its time runs backwards at data row {steps.argmin() + 2}, "
-        "so the rows may be out of order or from several trials. Sort or split the file."
-    )
-
-
-def _header_warning(times: Array, fs: float, stated_hz: float | None, longest_step: float) -> str | None:
-    """A warning if the header's rate is not that of the stamps. The first and the last may each be a step out."""
-    tolerance = RATE_TOLERANCE + 2 * longest_step / (times[-1] - times[0])
-    if stated_hz and abs(fs / stated_hz - 1) > tolerance:
-        return f"Its header says {stated_hz:g} Hz, which is used, but its time column gives {fs:g} Hz."
-    return None
-
-
-def _fast_rate_warning(fs: float) -> str | None:
-    if fs <= _MAX_USUAL_HZ:
-        return None
-    return (
-        f"Its time column gives {fs:g} Hz, far more than EMG needs. Its unit may be wrong, "
-        "or a point may group thousands, which decimal=',' settles."
-    )
-
-
-def _coarse_warning(lost: Array, row_count: int, tick_s: float, fs: float) -> str | None:
-    """A warning if a clock ticks so seldom that pauses hide in its ticks, or a run between two has too few."""
-    if tick_s * fs < _MIN_ROWS_IN_COARSE_TICK:
-        return None
-    pause_count = np.count_nonzero(lost > MAX_COUNTED_LOSS)
-    run_s = row_count / fs / (pause_count + 1)
-    if tick_s > _MAX_TICK_S or (pause_count and run_s < _MIN_TICKS_IN_RUN * tick_s):
-        return (
-            f"Its time column moves in steps of {tick_s:.2g} s, too coarse to tell pauses from samples, "
-            f"so {fs:g} Hz is only a guess."
-        )
-    return None
-
-
-def _drift_warning(
-    times: Array, indices: Indices | None, period: float, longest_step: float, unit_s: float
-) -> str | None:
-    """A warning if the stamps stray far from those of an even rate."""
-    stride = max(1, times.size // _DRIFT_STAMPS)
-    checked = np.arange(0, times.size, stride) if indices is None else indices[::stride]
-    drift = np.ptp(times[::stride] - checked * period)
-
-    allowed = max(_ALWAYS_ALLOWED_DRIFT_S / unit_s, _MAX_DRIFT_SHARE * (times[-1] - times[0]))
-    if drift > allowed + _JITTER_STEPS * longest_step:
-        return (
-            f"Its samples are unevenly spaced: at one rate, some lie {drift * unit_s:.2g} s from their time."
-        )
-    return None

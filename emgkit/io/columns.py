@@ -92,7 +92,7 @@ def _best_clock(
 
 def _shows_pauses(time_clock: Clock, counter_clock: Clock) -> bool:
     """Whether the time has gaps that the counter lacks, as when that only numbers the rows."""
-    if time_clock.indices is None or time_clock.warning:
+    if time_clock.indices is None:
         return False
     row_count = time_clock.indices.size
     counted = row_count if counter_clock.indices is None else counter_clock.indices[-1] + 1
@@ -187,7 +187,7 @@ def _channel(table: Table, index: int, column: Column, clock: Clock, rows: Rows)
         return channel if is_emg else None
 
     follows_time_column = clock.start_s is not None and not column.fs
-    lacks_one_cell = length == values.size - 1 and not (column.fs or column.may_end_early)
+    lacks_one_cell = length == values.size - 1 and not column.may_end_early
     if not (lacks_one_cell or (follows_time_column and length > _MIN_FILLED_SHARE * values.size)):
         values = values[:length]
     channel.values = clock.insert_gaps(values)

@@ -12,7 +12,7 @@ from .._utils.lists import without_repeats
 from ..errors import EmgError, check_sampling_rate, warn
 from ..recording import Recording
 from .choose import find_channel, guess_warning, obvious_angle, obvious_emg
-from .clock import RATE_TOLERANCE
+from .clock_warnings import RATE_TOLERANCE
 from .file_part import Channel, FilePart
 from .lost_samples import GAP_PERIODS
 from .names import VOLTAGE_UNITS, channel_kind, tidy_unit

@@ -1,4 +1,4 @@
-"""The order in which a file's channels are offered to the user. Their values order them, and never choose."""
+"""The order in which a file's channels are offered to the user. Their values order them."""
 
 import math
 
