@@ -8,6 +8,7 @@ from ipywidgets.widgets.widget import _instances as open_widgets
 
 import emgkit as ek
 from emgkit.analysis.own_features import FEATURE_WATCHERS
+from emgkit.dashboards.live_arm.page import Live
 
 pytestmark = pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
 
@@ -38,11 +39,13 @@ PAGES = {
     "cleaning": ek.dashboards.cleaning,
     "windows": ek.dashboards.windows,
     "activity": ek.dashboards.activity,
+    "live": ek.dashboards.live,
 }
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_closing_frees_the_page_its_widgets_and_its_recording(name):
+def test_closing_frees_the_page_its_widgets_and_its_recording(name, monkeypatch):
+    monkeypatch.setattr(Live, "_newest", None)  # or a live page would take over another test's recording
     before = set(open_widgets)
     rec = ek.simulate(period_s=4, cycles=3)
     page = PAGES[name](rec)

@@ -187,3 +187,8 @@ def test_opening_searches_for_hum_once_and_conditions_once_and_sliders_do_neithe
     assert ui.estimate is not None
     assert len(spectrograms) == 1
     assert sum(np.array_equal(sos, highpass) for sos, _ in filterings) == 1
+
+
+def test_the_cutoff_slider_reaches_a_value_just_under_the_limit(rec):
+    ui = ek.explore(rec, cutoff_hz=2.45)
+    assert ui._controls.by_trait["cutoff_hz"].value == pytest.approx(2.45)

@@ -511,7 +511,7 @@ def test_tuning_to_shuffled_angles_scores_at_chance(trials):
         ({"cutoffs_hz": [50]}, "No candidate"),
         ({"feature": "ZC"}, "Use features"),
         ({"by": "subject"}, "second subject"),
-        ({"overlap": -1}, "overlap must be a number at least 0"),
+        ({"overlap": 1}, "overlap must be a number below 1"),
         ({"rang": 1}, "Unknown setting"),
     ],
 )

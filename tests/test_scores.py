@@ -114,7 +114,7 @@ def test_whatever_scores_or_learns_warns_once_for_all_the_recordings(trials, cal
 def test_the_explorer_shows_the_warning_in_its_status_line(rec):
     ui = ek.explore(in_counts(rec))
     ui.cutoff_hz = 0.7
-    assert NOT_DEGREES in ui._status.value
+    assert ui._status.value.count(NOT_DEGREES) == 1
 
 
 def test_the_command_line_prints_the_warning_once(rec, tmp_path, capsys):

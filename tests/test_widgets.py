@@ -131,3 +131,12 @@ def test_a_lesson_marks_an_unknown_unit(rec, lesson):
     labels = " ".join(axis.axis_label or "" for axis in ui._view.document.select({"type": Axis}))
     assert "EMG (unit?)" in labels
     assert "None" not in labels
+
+
+@pytest.mark.parametrize("path_box", [True, False])
+def test_a_browser_can_open_the_servers_files_only_with_the_path_box(path_box, rec, tmp_path):
+    path = tmp_path / "private.csv"
+    np.savetxt(path, np.column_stack([rec.time, rec.emg]), delimiter=",", header="time (s),emg", comments="")
+    ui = ek.dashboards.own_data(path_box=path_box)
+    ui._path.set_state({"value": str(path)})  # as a message from the browser does
+    assert (ui.recording is not None) == path_box

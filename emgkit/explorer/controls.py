@@ -113,7 +113,8 @@ class Controls:
         cutoff = self.by_trait["cutoff_hz"]
         lowest_hz = min(values["cutoff_hz"], cutoff_limit_hz / _MIN_CUTOFF_SPAN)
         cutoff.min = min(cutoff.min, math.log10(lowest_hz))
-        cutoff.max = math.log10(highest_cutoff_hz(cutoff_limit_hz))
+        highest_hz = max(highest_cutoff_hz(cutoff_limit_hz), min(values["cutoff_hz"], cutoff_limit_hz))
+        cutoff.max = math.log10(highest_hz)
 
 
 def highest_cutoff_hz(limit_hz: float) -> float:

@@ -60,7 +60,7 @@ def make_grid(
             choices += [(feature, threshold) for threshold in checked_thresholds]
 
     settings = as_settings(fixed)
-    overlap = check_number("overlap", overlap, least=0, below=1)
+    overlap = check_number("overlap", overlap, below=1)
     windows_ms = [check_number("windows_ms", each, above=0) for each in _distinct("windows_ms", windows_ms)]
     timings = []
     for window_ms, cutoff_hz in product(windows_ms, _distinct("cutoffs_hz", cutoffs_hz)):

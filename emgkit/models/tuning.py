@@ -164,7 +164,7 @@ def tune(
     cutoffs_hz : iterable of float
         The smoother's cutoffs to try.
     overlap : float
-        The share of a window that the next one repeats, from 0 to below 1.
+        The share of a window that the next one repeats. Below 0, samples are skipped between windows.
     metric : {"rmse", "pcc"}
         The score to judge by, as the mean over recordings.
     by : {"subject", "trial", "time"}, optional

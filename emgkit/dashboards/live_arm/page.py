@@ -92,7 +92,12 @@ class Live(Dashboard):
         """Stop, and close the widget."""
         if hasattr(self, "_runner"):  # a widget is also closed when its constructor fails
             self.stop()
+        if Live._newest is self and not self._recorder.unsaved:  # the next page would take that over
+            Live._newest = None
         super().close()
+
+    def _widgets(self) -> list[w.Widget]:
+        return [*super()._widgets(), *self._picker.boxes]
 
     # Building the page
 
@@ -336,10 +341,13 @@ class Live(Dashboard):
     def _open_explorer(self) -> None:
         rec = self._take_recording()
         options = self._controls.explorer_options(rec.fs)
-        if self.explorer is not None:
-            self.explorer._free_memory()
+        earlier = self.explorer
+        if earlier is not None:
+            earlier._free_memory()
         self.explorer = Explorer([rec], opening_settings([rec], options))
         self._explorer_box.children = [self.explorer]
+        if earlier is not None:
+            earlier.close()
 
 
 def _messages_html(monitor: Monitor, with_faults: bool) -> str:

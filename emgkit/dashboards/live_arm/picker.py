@@ -40,7 +40,6 @@ class SourcePicker:
         self._channel = w.Text(description="Channel")
         self._lsl_name = w.Text(description="Stream", placeholder="its name").add_class("emgkit-wide")
         self._envelope = dropdown("Signal", SIGNAL_KINDS)
-        self._envelope.index = 0  # ipywidgets takes a value of None to mean that nothing is chosen
 
         self._boxes_by_kind: dict[str, list[Any]] = {
             "replay": [self.recording],
@@ -65,6 +64,11 @@ class SourcePicker:
         """Equal for two choices that give the same signal. The link's speed and a typed rate do not change it."""
         values = [box.value for box in self.options.children if box not in (self._baud, self._fs)]
         return self.kind.value, values
+
+    @property
+    def boxes(self) -> list[w.Widget]:
+        """Those of every kind of source, on show or not."""
+        return [box for boxes in self._boxes_by_kind.values() for box in boxes]
 
     def set_disabled(self, disabled: bool) -> None:
         self.kind.disabled = disabled

@@ -76,11 +76,11 @@ class UploadDashboard(Dashboard):
     def _make_top_row(self, path_box: bool) -> None:
         self._path = w.Text(placeholder="or the path of a file on this machine", continuous_update=False)
         self._path.add_class("emgkit-wide")
-        self._on_change(self._open_path, self._path, now=False)
 
         upload = Upload("Upload a recording", self._open_file, self._guard).add_class("emgkit-main")
         controls = [upload, self._button("Try an example", self._open_example)]
-        if path_box:
+        if path_box:  # hiding the box would not do: a visitor's browser can set any widget's value
+            self._on_change(self._open_path, self._path, now=False)
             controls += [self._path, self._button("Open", self._open_path)]
         self._top_row = control_row(*controls, self._pickers.part)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._utils.arrays import Array, Mask
 from ...analysis.cycles import phase_slices
-from ...analysis.scores import score
+from ...analysis.scores import score_pair
 from ...estimate import Estimate
 from ...recording import Recording, recording_title
 from ..style import (
@@ -189,7 +189,7 @@ class Tracking:
         if not rows or est.measured is None:
             return whole
 
-        scores = score(est.measured[rows], est.angle[rows])
+        scores = score_pair(est.measured[rows], est.angle[rows])
         selected = score_line({"pcc": scores["pcc"], "rmse": scores["rmse"]})
         return f"{whole} &emsp; {len(rows)} selected: {selected}"
 
@@ -235,7 +235,7 @@ def _regression_lines(measured: Array, angle: Array, phase_signs: NDArray[np.int
     for phase, colour in (("flexion", FLEXION), ("extension", EXTENSION)):
         in_phase = phase_signs == _PHASE_SIGNS[phase]
         phase_measured = measured[in_phase]
-        fit = score(phase_measured, angle[in_phase])
+        fit = score_pair(phase_measured, angle[in_phase])
         if np.isnan(fit["slope"]):
             continue
         x = np.array([np.nanmin(phase_measured), np.nanmax(phase_measured)])
