@@ -1,6 +1,8 @@
 import copy
 import json
 import pickle
+import sys
+import warnings
 
 import cloudpickle
 import joblib
@@ -9,11 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
+from sklearn.neural_network import MLPRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.tree import DecisionTreeRegressor
 
 import emgkit as ek
 from emgkit.features import FEATURES
+from emgkit.models.angle_model import committees
 
 
 @pytest.fixture(scope="module")
@@ -257,6 +261,39 @@ def test_a_failed_fit_leaves_the_network_as_it_was(trials):
     with pytest.raises(ek.EmgError, match="at least 20 windows"):
         net.fit(trials[0].crop(0, 0.9).replace(unit="counts", fs=1100))
     np.testing.assert_equal(net.predict(trials[1]).angle, before)
+
+
+def test_no_model_changes_the_warning_filters(trials, monkeypatch):
+    """They belong to the whole process, and joblib or Dask may train on threads."""
+    callers = []
+    enter = warnings.catch_warnings.__enter__
+
+    def note_the_caller(self):
+        callers.append(sys._getframe(1).f_globals["__name__"])
+        return enter(self)
+
+    with warnings.catch_warnings(action="error"):
+        monkeypatch.setattr(warnings.catch_warnings, "__enter__", note_the_caller)
+        ek.AngleModel().fit(trials[0].crop(0, 6))
+        ek.cross_validate({"net": ek.TimeDelayNet(epochs=2)}, trials[:2], progress=False)
+    assert not [name for name in callers if name.startswith("emgkit.models")]
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_the_networks_are_those_that_scikit_learns_fit_gives():
+    inputs = np.random.default_rng(0).normal(size=(1200, 3)).astype(np.float32)
+    angle = inputs.sum(axis=1)
+
+    ours = ek.TimeDelayNet(epochs=3, seed=4)._trained_network(inputs, angle)
+    theirs = MLPRegressor(**ours.get_params() | {"shuffle": True, "max_iter": 3}).fit(inputs, angle)
+    np.testing.assert_allclose(ours.coefs_[0], theirs.coefs_[0], atol=1e-6)
+
+    ours = committees._train_network(inputs, angle, np.arange(1200), seed=4)
+    theirs = MLPRegressor(hidden_layer_sizes=(64, 32), alpha=0.2, batch_size=256, random_state=4)
+    theirs.set_params(max_iter=1, shuffle=False, warm_start=True)
+    for rate, part in zip((0.008, 0.004, 0.002, 0.0004), np.split(np.arange(1200), 4), strict=True):
+        theirs.set_params(learning_rate_init=rate).fit(inputs[part], angle[part])
+    np.testing.assert_allclose(ours.weights[0], theirs.coefs_[0], atol=1e-6)
 
 
 @pytest.mark.parametrize(

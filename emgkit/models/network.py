@@ -5,12 +5,11 @@ Its inputs are a *delay line*: a feature's value in the present window, and in t
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.base import clone
 from sklearn.neural_network import MLPRegressor
 from threadpoolctl import threadpool_limits
 
@@ -239,20 +238,27 @@ class TimeDelayNet:
         self.training_curve = output_rmse * self._span_deg * _SIGMOID_SLOPE
 
     def _trained_network(self, inputs: Array, wanted_output: Array) -> MLPRegressor:
+        """What `MLPRegressor.fit` gives, but one epoch at a time.
+
+        `fit` would warn that it has not converged, and a warning cannot be hidden safely on a worker's thread.
+        """
         network = MLPRegressor(
             hidden_layer_sizes=(self._hidden,),
             activation="logistic",
             learning_rate_init=_LEARNING_RATE,
             batch_size=int(np.clip(len(inputs) // _BATCHES_PER_EPOCH, _MIN_BATCH_SIZE, _MAX_BATCH_SIZE)),
-            max_iter=self._epochs,
-            n_iter_no_change=self._epochs,  # every epoch is run, so that the curve is whole
+            shuffle=False,
             random_state=self._seed,
         )
-        with (
-            threadpool_limits(1, "blas"),  # the matrices are too small to gain from more
-            warnings.catch_warnings(action="ignore", category=ConvergenceWarning),
-        ):
-            return network.fit(inputs, wanted_output)
+        rng = np.random.RandomState(self._seed)
+        order = np.arange(len(inputs))
+        with threadpool_limits(1, "blas"):  # the matrices are too small to gain from more
+            # In `fit`, one generator draws the first weights and then shuffles. A spare network uses up those draws.
+            clone(network).set_params(random_state=rng).partial_fit(inputs, wanted_output)
+            for _ in range(self._epochs):
+                rng.shuffle(order)
+                network.partial_fit(inputs[order], wanted_output[order])
+        return network
 
     def _standardise(self, delay_lines: Array) -> Array:
         return (delay_lines - self._feature_mean) / self._feature_sd

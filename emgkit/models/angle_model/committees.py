@@ -9,14 +9,12 @@ varied copies of them (examples.py, where `Variation` explains its fields).
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.neural_network import MLPRegressor
 
 from ..._utils.arrays import Array, Indices
@@ -190,18 +188,18 @@ def _train_network(z_scores: Array, angle: Array, drawn: Indices, seed: int) -> 
         hidden_layer_sizes=_HIDDEN_UNITS,
         alpha=_WEIGHT_PENALTY,
         batch_size=_BATCH_SIZE,
-        max_iter=1,
         shuffle=False,
-        warm_start=True,
         random_state=seed,
     )
     inputs = z_scores.astype(np.float32)
     targets = angle.astype(np.float32)
     parts = np.array_split(drawn, len(_LEARNING_RATES))
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-        for learning_rate, part in zip(_LEARNING_RATES, parts, strict=True):
-            network.set_params(learning_rate_init=learning_rate)
-            network.fit(inputs[part], targets[part])
+
+    # `fit` would warn that one pass has not converged. This can run on a thread, where hiding a warning is unsafe.
+    for learning_rate, part in zip(_LEARNING_RATES, parts, strict=True):
+        network.set_params(learning_rate_init=learning_rate)
+        network.partial_fit(inputs[part], targets[part])
+        vars(network).pop("_optimizer", None)  # or the next part would keep this learning rate
 
     weights = [layer.astype(float) for layer in network.coefs_]
     biases = [layer.astype(float) for layer in network.intercepts_]
