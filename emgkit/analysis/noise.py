@@ -20,7 +20,8 @@ from .signal_kind import signal_kind
 _BLOCK_S = 0.1  # a whole number of mains periods, at 50 and at 60 Hz
 _BLOCKS_IN_LEVEL = 8  # nearly a second, over which noise evens out and a movement does not
 _SETTLING_BLOCKS = 5  # the filter that made the envelope may start from anywhere
-_MIN_BLOCKS = 20  # with fewer, a movement cannot be told from chance
+_MIN_BLOCKS = 20  # with fewer, a movement cannot be told from chance,
+_LEVELS_IF_SHORT = 5  # and up to so many levels are simply compared
 
 # Its highest level, as a multiple of its lowest
 _STUCK_RATIO = 1.03
@@ -80,7 +81,8 @@ def _why_envelope_is_noise(x: Array, fs: float) -> str | None:
     usable = average_down(np.isnan(x).astype(float), length) <= MAX_GAP_SHARE
     blocks = average_down(np.abs(fill_gaps(x)), length)[usable]
     if blocks.size < _MIN_BLOCKS:
-        is_steady = blocks.size > 1 and blocks.max() < _CLEAR_RATIO * blocks.min()
+        levels = average_down(blocks, blocks.size // _LEVELS_IF_SHORT + 1)
+        is_steady = levels.size > 1 and levels.max() < _CLEAR_RATIO * levels.min()
         return "The envelope is short and changes little" if is_steady else None
 
     blocks = blocks[_SETTLING_BLOCKS:]
