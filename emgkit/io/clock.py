@@ -197,8 +197,12 @@ def _rough_unit_s(times: Array, steps: Array, unit: str | None, stated_hz: float
     """The stamps' unit in seconds, as far as it can be told before the pauses, and so the period, are known."""
     if unit in SECONDS:
         return SECONDS[unit]
+    if stated_hz:
+        # Pauses only lengthen the mean step, so the unit is the shortest in which that is a period or more.
+        shortest_s = (1 - _UNIT_TOLERANCE) / (stated_hz * steps.mean())
+        return min((unit_s for unit_s in SECONDS.values() if unit_s >= shortest_s), default=1.0)
     rough_period = min(steps.mean(), _MAX_MEAN_STEP_RATIO * np.median(steps[steps > 0]))
-    unit, _ = _infer_unit(times[0], rough_period, stated_hz)
+    unit, _ = _infer_unit(times[0], rough_period, None)
     return SECONDS[unit or "s"]
 
 

@@ -113,6 +113,11 @@ def test_numbered_rows_do_not_hide_a_pause(save):
     assert np.isnan(ek.read(path).emg).sum() == 1000
 
 
+def test_the_headers_rate_shows_the_unit_of_a_time_that_is_mostly_pauses(save):
+    path = save({"time": (ROW + JITTER) / 100 + ROW // 20 * 5, "emg": EMG}, above="fs = 100\n")
+    np.testing.assert_allclose(np.flatnonzero(np.isfinite(ek.read(path).emg)), ROW + ROW // 20 * 500, atol=1)
+
+
 def test_a_counter_with_an_empty_cell_still_shows_its_gaps(save):
     counter = np.where(ROW == 7, np.nan, ROW + 5 * (ROW >= 900))
     rec = ek.read(save({"sample": counter, "emg": EMG}), fs=1000)
