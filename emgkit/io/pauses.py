@@ -29,6 +29,7 @@ _MAX_HZ = 26_000  # short sweeps of EMG are not sampled faster than this,
 _MIN_SWEEP_STEPS = 50  # and have at least so many samples
 _EXACT_TOLERANCE = 0.05  # a device's own clock gives steps that are equal within this share,
 _MIN_EXACT_SHARE = 0.9  # in this share of its steps
+_SHORT_WAIT_PERCENTILE = 25
 _HURRIED_SHARE = 0.5  # of the time that as many rows take later on
 
 
@@ -73,7 +74,8 @@ def find_pauses(steps_s: Array, stated_hz: float | None) -> tuple[Mask, str | No
                 break
             if not stated_hz:
                 warning = warning or _packet_warning(runs)
-        waits = steps_s > WAIT_RATIO * runs.wait_s  # packets can have pauses between them too
+        # Packets can have pauses between them too. The next limit is set by the shorter waits, so as to miss none.
+        waits = steps_s > WAIT_RATIO * np.percentile(steps_s[waits], _SHORT_WAIT_PERCENTILE, method="lower")
     return waits, warning
 
 
