@@ -67,6 +67,8 @@ class Board:
 
     def unread_rows(self) -> Array:
         """Every channel's unread samples, which stay unread."""
+        if not self._unread:
+            return np.empty((0, self.decoder.channel_count))
         return np.concatenate(self._unread)
 
     def wait_until(self, condition: Callable[[], object], timeout_s: float) -> bool:
@@ -80,16 +82,16 @@ class Board:
                 self._log_arrival(piece, row_count)
         return bool(condition())
 
-    def read(self, column: int) -> Array:
-        """One channel's unread samples. The error is raised once there are none left."""
+    def read(self) -> Array:
+        """Every channel's unread samples. The error is raised once there are none left."""
         if not self.error:
             self._decode_or_time_out()
         if self.error and not self._unread:
             raise EmgError(self.error)
 
-        chunks = [rows[:, column] for rows in self._unread]
+        rows = self.unread_rows()
         self._unread = []
-        return np.concatenate(chunks) if chunks else np.empty(0)
+        return rows
 
     def _decode_or_time_out(self) -> None:
         asked_at = time.monotonic()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from .._utils.arrays import Array
 from ..errors import EmgError
 from ..io.choose import channel_named, obvious_emg
+from ..io.clock import from_counter
 from ..io.columns import assemble
 from ..io.devices import plain
 from ..io.file_part import FilePart
@@ -23,22 +25,33 @@ from .line_layout import LineLayout
 # What a column may be, in words for the user, and from the likeliest to be the EMG to the least likely.
 _MUSCLE = "a muscle's signal"
 _SIGNAL = "a signal"
+_STEADY = "a level that hardly changes"  # a limit for a plotter's axis, a switch, or a clock in seconds
+_OTHER = "another quantity"
+_ANGLE = "an angle"
 _CLOCK = "a clock"
 _NO_SIGNAL = "no signal"
-_MEANINGS = {"emg": _MUSCLE, None: _SIGNAL, "other": "another quantity", "angle": "an angle"}
-_LIKELIEST_FIRST = [*_MEANINGS.values(), _CLOCK, _NO_SIGNAL]
+_LIKELIEST_FIRST = [_MUSCLE, _SIGNAL, _STEADY, _OTHER, _ANGLE, _CLOCK, _NO_SIGNAL]
+_MAY_BE_EMG = (_MUSCLE, _SIGNAL, _STEADY)  # a muscle at rest can be steady too
+_MEANING_OF_KIND = {"emg": _MUSCLE, None: _SIGNAL, "other": _OTHER, "angle": _ANGLE}
+
+_SWITCH_LEVELS = 2
+_ONE_WORD = re.compile(r"\s*\w+\W*")
 
 _PRINT_EMG = "Have the sketch print the EMG, as with Serial.println(analogRead(A0))."
 
 
 @dataclass(frozen=True)
 class EmgColumn:
-    """The column that is passed on. `account` says what each was taken for, and `warning` what seems wrong."""
+    """The column that is passed on. `account` says what each was taken for, and `warning` what seems wrong.
+
+    `clock_index` is that of another column which can show lost samples, if there is one.
+    """
 
     index: int
     unit: str | None
     account: str
     warning: str | None
+    clock_index: int | None
 
 
 def choose_column(lines: LineLayout, rows: Array, channel: int | None) -> EmgColumn:
@@ -50,7 +63,7 @@ def choose_column(lines: LineLayout, rows: Array, channel: int | None) -> EmgCol
     index = _find_emg(layout, part, meanings) if channel is None else channel - 1
 
     warning = None
-    if channel is None and meanings[index] not in (_MUSCLE, _SIGNAL):
+    if channel is None and meanings[index] not in _MAY_BE_EMG:
         warning = f"The lines seem to hold no EMG: {names[index]} looks like {meanings[index]}. {_PRINT_EMG}"
     elif meanings[index] == _CLOCK:
         warning = (
@@ -62,7 +75,9 @@ def choose_column(lines: LineLayout, rows: Array, channel: int | None) -> EmgCol
     if others:
         account += f" Of the rest, {', '.join(others)}."
     unit = layout.columns[index].unit if index in layout.columns else None
-    return EmgColumn(index, unit, account, warning)
+    clocks = [other for other, meaning in enumerate(meanings) if meaning == _CLOCK and other != index]
+    clock_index = next((other for other in clocks if counts_up(rows[:, other])), None)
+    return EmgColumn(index, unit, account, warning, clock_index)
 
 
 def _read_as_table(lines: LineLayout, rows: Array) -> tuple[Layout, FilePart]:
@@ -70,9 +85,12 @@ def _read_as_table(lines: LineLayout, rows: Array) -> tuple[Layout, FilePart]:
     titles = Row(lines.titles)
     if lines.titles != [f"column {index + 1}" for index in range(len(titles))]:
         return _read_under(["\t".join(titles)], [titles], rows)
+    header = lines.header
+    if len(titles) > 1:  # a banner such as "Ready" cannot name several columns
+        header = [line for line in header if not _ONE_WORD.fullmatch(line)]
     try:
         dialect = sniff("\n".join(lines.lines).encode())
-        return _read_under(lines.header, [Row(dialect.cells(line)) for line in lines.header], rows)
+        return _read_under(header, [Row(dialect.cells(line)) for line in header], rows)
     except EmgError:  # the header does not fit the rows, so it is only a banner
         return _read_under([], [], rows)
 
@@ -112,4 +130,18 @@ def _meaning(layout: Layout, part: FilePart, index: int) -> str:
     if channel is None:
         return _NO_SIGNAL
     kind = channel_kind(channel)
-    return _CLOCK if kind in ("emg", None) and counts_up(channel.values) else _MEANINGS[kind]
+    if kind in ("emg", None) and _is_clock_or_counter(channel.values):
+        return _CLOCK
+    if kind is None and _is_steady(channel.values):
+        return _STEADY
+    return _MEANING_OF_KIND[kind]
+
+
+def _is_clock_or_counter(values: Array) -> bool:
+    return counts_up(values) or from_counter(values, fs=None) is not None
+
+
+def _is_steady(values: Array) -> bool:
+    """Whether a column never falls, or only switches between two levels."""
+    known = values[np.isfinite(values)]
+    return bool(np.all(np.diff(known) >= 0)) or np.unique(known).size <= _SWITCH_LEVELS

@@ -8,7 +8,9 @@ import numpy as np
 
 from .._utils.arrays import Array
 from ..errors import EmgError, check_choice, check_integer
+from ..io.text.serial_log import may_have_decimal_commas
 from .board import SILENCE_S, Board
+from .clock_gaps import ClockGaps
 from .decoders import DECODERS, TextDecoder
 from .diagnosis import why_no_samples
 from .emg_column import choose_column
@@ -40,6 +42,8 @@ class SerialSource(Source):
         self._bauds = (baud,) if baud else BAUDS[protocol]
         self._channel = channel
         self._column = 0
+        self._clock_column = 0
+        self._gaps: ClockGaps | None = None  # for lines that have a clock
         self._board: Board | None = None
         self._cancelled = False
 
@@ -80,13 +84,24 @@ class SerialSource(Source):
             self._progress = "Finding the EMG among the columns."
             board.wait_until(has_enough, _CHOOSING_S)
         assert decoder.layout is not None  # there are samples
-        column = choose_column(decoder.layout, board.unread_rows(), self._channel)
+        rows = board.unread_rows()
+        column = choose_column(decoder.layout, rows, self._channel)
         self.unit = column.unit
         self._column = column.index
         self._chosen = column.account
         self._had_choice = self._channel is None and decoder.channel_count > 1
         if column.warning:
             self._warnings.append(column.warning)
+        if may_have_decimal_commas(board.latest_bytes):
+            self._warnings.append(
+                "The board's numbers seem to have decimal commas, but each comma is taken to separate two "
+                "columns. Have the sketch print a point, as in 2.50."
+            )
+
+        self._gaps = None
+        if column.clock_index is not None:
+            self._clock_column = column.clock_index
+            self._gaps = ClockGaps(rows[:, column.clock_index], max_lost=SILENCE_S * self.fs)
 
     def _check_channel(self, count: int) -> None:
         if self._channel and self._channel > count:
@@ -125,7 +140,11 @@ class SerialSource(Source):
         board = self._board
         if board is None:  # another thread has just closed the source
             return np.empty(0)
-        return board.read(self._column)
+        rows = board.read()
+        samples = rows[:, self._column]
+        if self._gaps is None:
+            return samples
+        return self._gaps.insert(samples, times=rows[:, self._clock_column])
 
     def _disconnect(self) -> None:
         board = self._board

@@ -42,9 +42,7 @@ class Source:
         self._warnings: list[str] = []  # about what had to be assumed or measured to open it
         self._progress = ""  # a sentence on what connecting is doing, which a page reads from another thread
         self._chosen = ""  # a sentence on which column is the EMG, and what the others were taken for
-        self._had_choice = (
-            False  # of column. A page always shows `_chosen`, and a script is then warned of it
-        )
+        self._had_choice = False  # of column, in which case a script gets `_chosen` as a warning
         self._received_count = 0
         self._left_over: Array = np.empty(0)  # what `record` received beyond the length that it was asked for
 

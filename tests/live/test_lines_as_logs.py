@@ -10,6 +10,7 @@ from boards import FakeBoard
 from numpy.testing import assert_array_equal
 
 import emgkit as ek
+from emgkit.live.clock_gaps import ClockGaps
 from emgkit.live.decoders import TextDecoder
 from emgkit.live.port import Piece
 
@@ -32,6 +33,10 @@ FORMS = {
     "unit after": ("EMG = {emg} V", 1, "V"),
     "unit alone": ("{emg}uV", 1, "uV"),
     "unit in the label": ("Biceps (µV): {emg}", 1, "uV"),
+    "units on both, no labels": ("{ms} ms\t{emg}.0 mV", 2, "mV"),
+    "colon after the clock": ("{ms}: {emg}", 2, None),
+    "arrow after the clock": ("{ms} -> {emg}", 2, None),
+    "date and time": ("2024-05-01 12:00:{s:06.3f},{emg}", 1, None),
     "word after": ("Sensor value: {emg} of full scale", 1, None),
     "word before": ("EMG {emg}", 1, None),
     "angle first": ("angle:{other}\temg:{emg}", 2, None),
@@ -175,15 +180,63 @@ def test_a_clock_that_is_asked_for_comes_with_a_warning():
 
 
 @pytest.mark.parametrize(
-    "clock", [lambda n: n % 256, lambda n: n * 2000 % 65536, lambda n: n + 900 * (n > 50)]
+    "first_column",
+    [
+        pytest.param(lambda n: n % 256, id="a counter that wraps around"),
+        pytest.param(lambda n: n % 10, id="a counter of one digit"),
+        pytest.param(lambda n: n * 2000 % 65536, id="a clock that wraps around"),
+        pytest.param(lambda n: n + 90_000 * (n > 50), id="a clock that is set"),
+        pytest.param(lambda n: n + n // 42, id="millis that skips a count"),
+        pytest.param(lambda n: n // 3, id="millis that repeats"),
+        pytest.param(lambda n: 2 if n == 300 else 100 + n, id="a time that lost its first digits"),
+        pytest.param(lambda n: n // 100, id="a slow clock"),
+        pytest.param(lambda n: 1023, id="a plotter's limit"),
+        pytest.param(lambda n: int(EMG[n] > 700), id="a switch"),
+    ],
 )
-def test_a_clock_that_wraps_around_or_leaps_is_not_the_emg(clock):
+def test_a_clock_or_a_level_is_not_the_emg_and_makes_no_gap(first_column):
     with (
-        board_that_prints([f"{clock(n)},{emg}\r\n" for n, emg in enumerate(EMG)]) as board,
+        board_that_prints([f"{first_column(n)},{emg}\r\n" for n, emg in enumerate(EMG)]) as board,
         pytest.warns(ek.EmgWarning, match="taken from column 2"),
         ek.live.serial(board.port, fs=500) as source,
     ):
         assert_array_equal(source.record(1).emg, EMG[:500])
+
+
+@pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+@pytest.mark.parametrize("form", ["time:{ms},emg:{emg}", "{emg}\t{us}", "{n};{emg}"])
+def test_lines_that_the_clock_shows_to_be_lost_are_gaps(form, tmp_path):
+    lost = [100, *range(400, 600), 1150, 1151]
+    texts = ["" if n in lost else text for n, text in enumerate(samples_as_text(form))]
+    expected = np.where(np.isin(np.arange(COUNT), lost), np.nan, EMG)
+    _, live, saved = live_and_saved(texts, tmp_path)
+    assert_array_equal(live.emg, expected)
+    assert_array_equal(saved.emg, expected)
+
+
+def test_a_gap_between_two_chunks_is_found():
+    gaps = ClockGaps(np.arange(0.0, 100, 2), max_lost=10)
+    gaps.insert(np.array([5.0, 6.0]), times=np.array([0.0, 2.0]))
+    gaps.insert(np.empty(0), times=np.empty(0))
+    assert_array_equal(gaps.insert(np.array([7.0]), times=np.array([8.0])), [np.nan, np.nan, 7])
+
+
+@pytest.mark.parametrize("form", ["{0},{1:02d}", "1000;{0},{1}", "EMG: {0},{1:02d} V"])
+def test_decimal_commas_bring_a_warning(form):
+    texts = [form.format(*divmod(emg, 100)) + "\r\n" for emg in EMG]
+    with (
+        board_that_prints(texts) as board,
+        pytest.warns(ek.EmgWarning, match="decimal commas"),
+        ek.live.serial(board.port, fs=500, channel=1),
+    ):
+        pass
+
+
+def test_decimal_commas_in_a_labelled_log_bring_a_warning(tmp_path):
+    path = tmp_path / "log.txt"
+    path.write_text("".join(f"EMG: {emg // 100},{emg % 100:02d}\n" for emg in EMG))
+    with pytest.warns(ek.EmgWarning, match="Settle it with decimal="):
+        ek.read(path, fs=500)
 
 
 def test_lines_with_only_a_clock_are_refused():

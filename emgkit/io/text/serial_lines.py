@@ -25,15 +25,18 @@ _LABEL_WITHOUT_COLON = re.compile(
 )
 # One value, perhaps with a label and a unit: "512", ", angle: 40", "EMG = -0.5 mV".
 _READING = re.compile(
+    r"(?:(?<=\d)(?::| ->?) )?"  # what may follow a clock, as in "1000: 512" or "1000 -> 512"
     r"[\s,;|>\"]*"  # what parts it from the reading before
     r"(?:(?P<label>[^\W\d][^:=,;|\t\"]{0,40}?)\s*[:=][\s,;]*)?"
     r"(?P<value>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
     r"|-?(?i:nan|inf|ovf)\b)"  # an Arduino prints "ovf" for a number that is too large
     r"(?: ?(?P<unit>[muµμ]?V|deg(?:rees)?|°|rad|[mu]?s)(?![\w:=]))?"  # unless it starts the next label
-    r"(?![\d:.])"  # the value is not the start of a time or a date
+    r"(?![\d.]|:(?! )|[-/]\d+[-/]\d)"  # the value is not the start of a time or a date
 )
-# A cell that holds a word or a time of day, with what parts it from its neighbours: "rest,", " 12:00:01 ".
-_TEXT_CELL = re.compile(r"(?:^|[\s,;|]+)(?:[^\W\d]\w*|\d\d?:\d\d:\d\d(?:\.\d+)?)(?=[\s,;|])")
+_DATE = r"\d+[-/]\d+[-/]\d+"
+_TIME_OF_DAY = r"\d\d?:\d\d?:\d\d?(?:\.\d+)?"
+# A cell that holds a word, a date or a time, with what parts it from its neighbours: "rest,", " 12:00:01 ".
+_TEXT_CELL = re.compile(rf"(?:^|[\s,;|]+)(?:[^\W\d]\w*|(?:{_DATE}[ T])?{_TIME_OF_DAY}|{_DATE})(?=[\s,;|])")
 # Text after the last value that is no cell of its own, as in "3 sensors found".
 _WORDS_AFTER_VALUE = re.compile(r" *[^\s,;|\"]")
 _WORD = re.compile(r"[^\W\d_]{2}")
