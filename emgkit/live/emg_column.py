@@ -76,7 +76,7 @@ def choose_column(lines: LineLayout, rows: Array, channel: int | None) -> EmgCol
         account += f" Of the rest, {', '.join(others)}."
     unit = layout.columns[index].unit if index in layout.columns else None
     clocks = [other for other, meaning in enumerate(meanings) if meaning == _CLOCK and other != index]
-    clock_index = next((other for other in clocks if counts_up(rows[:, other])), None)
+    clock_index = next((other for other in clocks if _ticks_with_each_row(rows[:, other])), None)
     return EmgColumn(index, unit, account, warning, clock_index)
 
 
@@ -139,6 +139,11 @@ def _meaning(layout: Layout, part: FilePart, index: int) -> str:
 
 def _is_clock_or_counter(values: Array) -> bool:
     return counts_up(values) or from_counter(values, fs=None) is not None
+
+
+def _ticks_with_each_row(values: Array) -> bool:
+    """An angle that rises slowly can pass for a clock, but it stands still in most rows."""
+    return counts_up(values) and bool(np.nanmedian(np.diff(values)) > 0)
 
 
 def _is_steady(values: Array) -> bool:

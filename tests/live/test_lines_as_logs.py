@@ -190,6 +190,7 @@ def test_a_clock_that_is_asked_for_comes_with_a_warning():
         pytest.param(lambda n: n // 3, id="millis that repeats"),
         pytest.param(lambda n: 2 if n == 300 else 100 + n, id="a time that lost its first digits"),
         pytest.param(lambda n: n // 100, id="a slow clock"),
+        pytest.param(lambda n: n // 5 + 9 * (n > 300), id="an angle that rises and then jerks"),
         pytest.param(lambda n: 1023, id="a plotter's limit"),
         pytest.param(lambda n: int(EMG[n] > 700), id="a switch"),
     ],
