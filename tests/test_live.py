@@ -181,6 +181,11 @@ def test_rest_beside_a_dropout_is_no_effort(fs, hum):
     assert not measure_stretch(ek.Recording(emg, fs)).shows_effort
 
 
+def test_a_drifting_level_is_no_effort():
+    level = np.linspace(300, 340, 400) + np.random.default_rng(0).normal(0, 0.5, 400)
+    assert not measure_stretch(ek.Recording(level, 50, envelope=True)).shows_effort
+
+
 def test_a_count_that_runs_backwards_is_pointed_out():
     stretch = measure_stretch(ek.simulate(period_s=4, cycles=2, noise_uv=8, spectral_shift=0))
     assert "highest at rest" in CausalEstimator(stretch, Settings("SSC", threshold=0)).warning

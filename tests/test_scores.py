@@ -122,3 +122,12 @@ def test_the_command_line_prints_the_warning_once(rec, tmp_path, capsys):
     table.to_csv(tmp_path / "counts.csv", index=False)
     main(["estimate", str(tmp_path / "counts.csv"), "--out", str(tmp_path)])
     assert capsys.readouterr().err.count(NOT_DEGREES) == 1
+
+
+@pytest.mark.parametrize("call", [ek.tune, ek.studies.compare_features])
+def test_a_search_or_a_study_warns_once_of_recordings_that_are_only_noise(trials, call):
+    rng = np.random.default_rng(0)
+    noise = [rec.replace(emg=rng.normal(size=rec.emg.size), name="rest") for rec in trials[:2]]
+    with pytest.warns(ek.EmgWarning, match="rest: .*mostly noise.*1 more") as caught:
+        call([*noise, trials[2]], features="MAV")
+    assert len(caught) == 1

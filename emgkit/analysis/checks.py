@@ -106,6 +106,17 @@ def warn_of_assumptions(recs: Iterable[Recording]) -> None:
             warn(warning)
 
 
+def warn_of_noise(recs: Iterable[Recording]) -> None:
+    """For a search or a study, which makes its estimates without `check_result`. One warning serves all."""
+    noisy = [(rec, warning) for rec in recs if (warning := changing_hum_warning(rec) or noise_warning(rec))]
+    if not noisy:
+        return
+    (first, warning), *others = noisy
+    prefix = f"{first.name}: " if first.name else ""
+    more = f" Noise or hum spoils {len(others)} more of the recordings." if others else ""
+    warn(prefix + warning + more)
+
+
 def check_result(
     rec: Recording, settings: Settings, conditioned: Array, blend: Blend | None, values: Array, angle: Array
 ) -> None:

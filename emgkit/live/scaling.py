@@ -16,6 +16,7 @@ from .._utils.gaps import fill_gaps
 from .._utils.streams import GapFinder
 from .._utils.windows import samples_in
 from ..analysis.hum import Hum, find_hum
+from ..analysis.noise import noise_warning
 from ..analysis.signal_kind import is_envelope
 from ..filters import HIGHPASS_HZ, conditioning_filter
 from ..recording import Recording
@@ -78,7 +79,7 @@ def measure_stretch(rec: Recording) -> ScalingStretch:
     in_gap = as_blocks(GapFinder(rec.fs)(rec.emg), factor).any(axis=1)
     if is_envelope(rec):
         envelope = np.where(in_gap, np.nan, working)
-        shows_effort = _envelope_shows_effort(envelope, fs)
+        shows_effort = _envelope_shows_effort(envelope, fs) and not noise_warning(rec)
         return ScalingStretch(rec.emg, factor, fs, envelope, shows_effort, envelope=True)
 
     hum = find_hum(working, fs)
@@ -89,7 +90,7 @@ def measure_stretch(rec: Recording) -> ScalingStretch:
     conditioned = signal.sosfilt(sos, working - working[0])
     conditioned[in_gap] = np.nan
 
-    shows_effort = _raw_emg_shows_effort(conditioned, fs, hum)
+    shows_effort = _raw_emg_shows_effort(conditioned, fs, hum) and not noise_warning(rec)
     return ScalingStretch(rec.emg, factor, fs, conditioned, shows_effort, notch_hz=notch_hz, filter=sos)
 
 

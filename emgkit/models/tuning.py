@@ -12,7 +12,7 @@ import pandas as pd
 from .._utils.arrays import Array
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.angle_unit import warn_unless_degrees
-from ..analysis.checks import warn_of_assumptions
+from ..analysis.checks import warn_of_assumptions, warn_of_noise
 from ..analysis.cycles import cycle_bounds
 from ..analysis.scores import score_pair
 from ..analysis.signal_kind import is_envelope
@@ -203,6 +203,7 @@ def tune(
     recording_folds = _recording_folds(recs, by)
     _check_not_searched(fixed)
     warn_of_assumptions(recs)
+    warn_of_noise(recs)
     warn_unless_degrees(recs)
     if features is None:
         features = default_features(any(map(is_envelope, recs)))

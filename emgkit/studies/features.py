@@ -12,7 +12,7 @@ import pandas as pd
 from .._utils.arrays import Array, Indices
 from .._utils.parallel import Progress, run_jobs
 from ..analysis.angle_unit import warn_unless_degrees
-from ..analysis.checks import warn_of_assumptions
+from ..analysis.checks import warn_of_assumptions, warn_of_noise
 from ..analysis.cycles import phase_slices
 from ..analysis.scores import score_rows
 from ..errors import EmgError, check_choice
@@ -86,6 +86,7 @@ def compare_features(
     choices = _features_with_thresholds(check_names("features", features), thresholds or {})
     compensate = check_flag("compensate", compensate)
     warn_of_assumptions(recs)
+    warn_of_noise(recs)
     warn_unless_degrees(recs)
     checked_settings = as_settings(settings)
 

@@ -84,6 +84,7 @@ def test_a_room_needs_its_token_and_offers_no_devices(browser, tmp_path):
 
         app = open_app(browser, f"{url}/?token={driver.TOKEN}")
         assert sources(app) == ["a replay", "the microphone input"]
-        app.page.goto("about:blank")
-        app.until(lambda: not driver.kernels(server), 60)  # sooner than a room's unused kernels are ended
+        [kernel] = driver.kernels(server)
+        app.page.reload(timeout=90_000)
+        app.until(lambda: not kernel.is_running(), 60)  # sooner than a room's unused kernels are ended
         app.context.close()

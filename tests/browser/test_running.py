@@ -63,7 +63,7 @@ def test_lab_raises_the_upload_limit(lab, tmp_path):
     assert takes_a_large_file(lab, tmp_path)
 
 
-def works_as_an_app(browser, url, examples, tmp_path, *, devices):
+def works_as_an_app(browser, url, server, examples, tmp_path, *, devices):
     app = driver.Page(browser)
     app.page.goto(url, timeout=90_000)
     app.shows("estimate", "angle", ek.estimate_angle(examples[0], range_deg=(0, 150)).angle)
@@ -94,14 +94,17 @@ def works_as_an_app(browser, url, examples, tmp_path, *, devices):
     # Voila's own page asks for icons, and under Jupyter for MathJax. They are blocked, and not missed.
     for request in app.outside:
         assert "fontawesome" in request or "mathjax" in request
-    app.page.goto("about:blank")  # unlike closing the context, this lets the page say that it is leaving
+
+    [kernel] = driver.kernels(server)
+    app.page.reload(timeout=90_000)
+    app.until(lambda: not kernel.is_running())
     app.context.close()
 
 
 def test_the_app(browser, wheel_python, jupyter_path, examples, tmp_path):
     command = [wheel_python, "-m", "emgkit", "app", "--Voila.ip=127.0.0.1"]
-    with driver.serve(command, tmp_path, jupyter_path) as (url, _):
-        works_as_an_app(browser, url, examples, tmp_path, devices=True)
+    with driver.serve(command, tmp_path, jupyter_path) as (url, server):
+        works_as_an_app(browser, url, server, examples, tmp_path, devices=True)
 
 
 def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path):
@@ -126,5 +129,4 @@ def test_binders_own_steps_in_a_clean_environment(browser, root, curls, tmp_path
         assert takes_a_large_file(lab, tmp_path)
         lab.close()
         app_url = f"{url}/voila/render/notebooks/app.ipynb?token={driver.TOKEN}"
-        works_as_an_app(browser, app_url, curls, tmp_path, devices=False)
-        driver.wait(lambda: not driver.kernels(server))
+        works_as_an_app(browser, app_url, server, curls, tmp_path, devices=False)
