@@ -16,6 +16,7 @@ from .clock_warnings import (
     drift_warning,
     fast_rate_warning,
     header_warning,
+    large_packet_warning,
 )
 from .file_part import check_size
 from .lost_samples import GAP_PERIODS, MAX_COUNTED_LOSS, find_lost_samples, measure_pauses
@@ -166,11 +167,17 @@ def _from_rising_times(
         period = 1 / (_rate_in_pauses(fs, stated_hz, lost, longest_step * unit_s) * unit_s)
         lost = measure_pauses(times, lost, period)
     indices = _sample_indices(lost, channel_count)
+    if stated_hz:
+        rate_warning = header_warning(times, fs, stated_hz, longest_step)
+    else:
+        rate_warning = (
+            packet_warning
+            or large_packet_warning(steps, lost, period, fs)
+            or coarse_warning(lost, times.size, longest_step * unit_s, fs)
+        )
     warning = (
-        header_warning(times, fs, stated_hz, longest_step)
-        or packet_warning
+        rate_warning
         or fast_rate_warning(fs)
-        or (None if stated_hz else coarse_warning(lost, times.size, longest_step * unit_s, fs))
         or unit_warning
         or drift_warning(times, indices, period, longest_step, unit_s)
     )

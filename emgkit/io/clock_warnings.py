@@ -4,6 +4,7 @@ import numpy as np
 
 from .._utils.arrays import Array, Indices
 from .lost_samples import MAX_COUNTED_LOSS
+from .pauses import SLOW_HZ
 
 RATE_TOLERANCE = 0.02  # two rates that differ by a larger share contradict each other
 JITTER_STEPS = 3  # a stamp may be out by so many of the usual longest step
@@ -13,6 +14,11 @@ _MAX_USUAL_HZ = 96_000  # the fastest rate of a common sound card
 _MIN_ROWS_IN_COARSE_TICK = 10  # a clock that ticks more often shows any pause that matters
 _MAX_TICK_S = 2  # a clock in whole seconds, or a logger that is polled once a second, has shorter steps
 _MIN_TICKS_IN_RUN = 3  # a run's first and last ticks are cut short, so it needs another to show the rate
+_MIN_TICKS_IN_FILE = 1.5  # without pauses. A clock that moves only once gives a length of one tick
+
+# Runs that may be large packets.
+_MAX_PACKET_S = 0.5  # a computer takes even a large packet in less time
+_MAX_ROUNDED_LENGTHS = 3  # a device's clock gives steps of one length, or of two if it is rounded
 
 # Drift.
 _MAX_DRIFT_SHARE = 0.03  # of the duration. Stamps that stray further from an even rate bring a warning,
@@ -27,10 +33,10 @@ def backwards_warning(steps: Array) -> str:
     )
 
 
-def header_warning(times: Array, fs: float, stated_hz: float | None, longest_step: float) -> str | None:
+def header_warning(times: Array, fs: float, stated_hz: float, longest_step: float) -> str | None:
     """A warning if the header's rate is not that of the stamps. The first and the last may each be a step out."""
     tolerance = RATE_TOLERANCE + 2 * longest_step / (times[-1] - times[0])
-    if stated_hz and abs(fs / stated_hz - 1) > tolerance:
+    if abs(fs / stated_hz - 1) > tolerance:
         return f"Its header says {stated_hz:g} Hz, which is used, but its time column gives {fs:g} Hz."
     return None
 
@@ -45,17 +51,33 @@ def fast_rate_warning(fs: float) -> str | None:
 
 
 def coarse_warning(lost: Array, row_count: int, tick_s: float, fs: float) -> str | None:
-    """A warning if a clock ticks so seldom that pauses hide in its ticks, or a run between two has too few."""
+    """A warning if a clock ticks so seldom that pauses hide in its ticks, or a run of rows has too few."""
     if tick_s * fs < _MIN_ROWS_IN_COARSE_TICK:
         return None
     pause_count = np.count_nonzero(lost > MAX_COUNTED_LOSS)
     run_s = row_count / fs / (pause_count + 1)
-    if tick_s > _MAX_TICK_S or (pause_count and run_s < _MIN_TICKS_IN_RUN * tick_s):
+    min_ticks = _MIN_TICKS_IN_RUN if pause_count else _MIN_TICKS_IN_FILE
+    if tick_s > _MAX_TICK_S or run_s < min_ticks * tick_s:
         return (
-            f"Its time column moves in steps of {tick_s:.2g} s, too coarse to tell pauses from samples, "
+            f"Its time column moves in steps of {tick_s:.2g} s, too coarse to show its rate and pauses, "
             f"so {fs:g} Hz is only a guess."
         )
     return None
+
+
+def large_packet_warning(steps: Array, lost: Array, period: float, fs: float) -> str | None:
+    """A warning if the runs between pauses are as short, fast and uneven as a computer's stamps on a packet."""
+    pause_count = np.count_nonzero(lost > MAX_COUNTED_LOSS)
+    run_s = steps.size / fs / (pause_count + 1)
+    if not pause_count or fs < SLOW_HZ or run_s > _MAX_PACKET_S:
+        return None
+    step_lengths = np.unique(np.round(steps[lost == 0] / period, 1))
+    if step_lengths.size <= _MAX_ROUNDED_LENGTHS:
+        return None
+    return (
+        f"Its rows come in short runs at about {fs:g} Hz, and the waits between them were taken for pauses. "
+        "If the runs are packets that were stamped as they arrived, the rate is wrong."
+    )
 
 
 def drift_warning(

@@ -157,16 +157,20 @@ def _usual_pace(steps: Array) -> float:
 def _coarse_period(steps: Array, breaks: Mask) -> float | None:
     """The period of a coarse clock, or of packets; None for a finer clock.
 
-    Such stamps are right only as they tick. So of each run between `breaks`, only the steps from its first tick to
-    its last count.
+    A packet's last row has waited least, so its stamp is the truest. Of each run between `breaks`, only the time
+    from the first such row to the last counts. A coarse clock is alike, with a packet for each tick.
     """
     is_tick = ~breaks & (steps > _MIN_TICK_SHARE * steps[~breaks].mean())
     ticks = np.flatnonzero(is_tick)
-    if not 2 < ticks.size < _MAX_COARSE_TICKS * steps.size:
+    if not 1 < ticks.size < _MAX_COARSE_TICKS * steps.size:
         return None
+    ticks = ticks[
+        steps[ticks] > _MIN_TICK_SHARE * steps[ticks].mean()
+    ]  # the shorter ones lie within a packet
 
     in_one_run = np.diff(np.cumsum(breaks)[ticks]) == 0
     if not in_one_run.any():
         return None
-    durations = np.diff(np.cumsum(steps)[ticks])
+    elapsed = np.append(0, np.cumsum(steps))
+    durations = np.diff(elapsed[ticks])
     return float(durations[in_one_run].sum() / np.diff(ticks)[in_one_run].sum())

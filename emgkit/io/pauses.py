@@ -12,6 +12,7 @@ import numpy as np
 from .._utils.arrays import Array, Mask
 
 WAIT_RATIO = 2.2  # to a usual step. Only a longer step can be a pause
+SLOW_HZ = 5000  # a computer takes the rows of a packet faster than this
 
 # The usual longest step.
 _MAX_STRETCHES = 9
@@ -23,8 +24,7 @@ _MIN_RUN_STEPS = 4  # fewer do not show a pace
 _LONG_RUN_S = 0.2  # no packet takes so long to arrive
 _SELDOM_S = 0.1  # from one wait to the next. Nearly all devices send their packets more often
 _MIN_LONG_WAIT_PERIODS = 10  # a shorter one that comes often may be a packet's
-_SLOW_HZ = 5000  # a computer takes the rows of a packet faster than this,
-_VERY_SLOW_HZ = 2500  # and only a very busy one is slower than this
+_VERY_SLOW_HZ = 2500  # only a very busy computer takes the rows of a packet more slowly
 _MAX_HZ = 26_000  # short sweeps of EMG are not sampled faster than this,
 _MIN_SWEEP_STEPS = 50  # and have at least so many samples
 _EXACT_TOLERANCE = 0.05  # a device's own clock gives steps that are equal within this share,
@@ -120,7 +120,7 @@ def _lie_between_pauses(runs: _Runs, stated_hz: float | None) -> bool:
         packets_period_s = cycle_s / (runs.step_count + 1)
         return abs(runs.period_s - 1 / stated_hz) < abs(packets_period_s - 1 / stated_hz)
 
-    is_slow = runs.period_s >= 1 / _SLOW_HZ
+    is_slow = runs.period_s >= 1 / SLOW_HZ
     if cycle_s >= _SELDOM_S:
         is_fast_sweep = runs.period_s >= 1 / _MAX_HZ and runs.step_count >= _MIN_SWEEP_STEPS
         return is_slow or (is_fast_sweep and runs.is_exact)
