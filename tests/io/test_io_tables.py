@@ -238,6 +238,51 @@ def test_many_channels_that_run_down_the_page_are_read(save):
     np.testing.assert_array_equal(ek.read(save(*as_lines(values.T)), emg="column 3", fs=1000).emg, values[2])
 
 
+def test_a_short_excerpt_of_more_channels_than_samples_is_read(save):
+    values = sweeps(128, 100)
+    np.testing.assert_array_equal(ek.read(save(*as_lines(values.T)), emg="column 3", fs=1000).emg, values[2])
+
+
+def test_the_names_of_such_an_excerpt_show_its_channels(save):
+    values = np.random.default_rng(0).normal(size=(30, 64)).round(2)
+    titles = ",".join(f"EMG{number}" for number in range(64))
+    np.testing.assert_array_equal(
+        ek.read(save(titles, *as_lines(values)), emg="EMG2", fs=1000).emg, values[:, 2]
+    )
+
+
+@pytest.mark.parametrize("greeting", ["Ready", "setup done"])
+def test_a_greeting_does_not_make_two_whole_numbers_one(save, greeting):
+    counts = np.random.default_rng(0).integers(300, 900, N)
+    path = save(greeting, *[f"{1000 + 2 * row},{count}" for row, count in enumerate(counts)])
+    np.testing.assert_array_equal(ek.read(path, emg="column 2", fs=500).emg, counts)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        (512 + 20 * EMG).round(1),
+        512 + (80 * EMG).round() / 4,
+        (1650.44 + 3.22 * EMG.round().clip(-1, 2)).round(2),
+    ],
+    ids=["tenths", "quarters", "a few levels"],
+)
+def test_a_lone_column_keeps_its_decimal_commas(save, values):
+    path = save("Messwert", *[str(value).replace(".", ",") for value in values])
+    np.testing.assert_array_equal(ek.read(path, fs=500).emg, values)
+
+
+@pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+@pytest.mark.parametrize("cell", ["#####", "?"])
+def test_a_mark_in_a_lone_column_is_a_gap(save, cell):
+    rec = ek.read(save("EMG", *map(str, EMG[:50]), cell, *map(str, EMG[50:])), fs=500)
+    np.testing.assert_array_equal(rec.emg, np.insert(EMG, 50, np.nan))
+
+
+def test_titles_may_be_listed_as_python_prints_them(save):
+    assert ek.read(save("# Columns: ['time', 'emg (mV)', 'angle (deg)']", *ROWS)).channel == "emg (mV)"
+
+
 def test_a_cut_last_line_is_left_out(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join([HEAD, *ROWS, "0.120,1"]))
     with pytest.warns(ek.EmgWarning, match="cut short"):

@@ -36,9 +36,8 @@ def layout(table: Table) -> Layout:
         if title or index in full_columns or index in table.texts:
             columns[index] = _describe_column(table, index, header)
             columns[index].may_be_counts = table.is_log or not header.titles
-            columns[index].may_end_early = (
-                table.is_log and len(full_columns) > 1
-            )  # it stops between two labels
+            # A log may stop between two labels.
+            columns[index].may_end_early = table.is_log and len(full_columns) > 1
         elif index >= len(header.titles) and full_columns and index == full_columns[-1] + 1:
             _blank_overlong_rows(table, index)
 

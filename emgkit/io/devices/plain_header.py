@@ -247,6 +247,8 @@ def _leaves_out_row_numbers(row: list[str], table: Table, full_columns: list[int
     """Whether the titles are one short because the first column numbers the rows. R writes tables so."""
     if full_columns[-1] != len(row) or from_counter(table.columns[0], None) is None:
         return False
+    if len(row) == 1 and not names.is_known_title(row[0]) and table.columns[0][0] > 1:
+        return False  # a board's greeting, such as "Ready", above its clock
     return not names.is_time(row[0]) or rises(table.columns[1])
 
 

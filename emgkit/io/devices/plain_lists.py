@@ -17,6 +17,8 @@ _TITLES_KEY = (
     r"labels?|columns?|channels?|fields|signals?|(?:column|channel|signal|field)[ _]?(?:name|label|title)s?"
 )
 _UNITS_KEY = r"(?:(?:column|channel|signal)[ _]?)?units"
+# A list as Python prints it: "['time', 'emg']". Not "[s], [mV]".
+_BRACKETED_LIST = re.compile(r"\[([^\[\]]+)\]")
 # How a list's items may be separated.
 ITEM_SEPARATORS = (
     re.compile(r"\s*[,;|\t]\s*"),  # "time; emg"
@@ -46,8 +48,10 @@ def _last_list(table: Table, key: str, width: int) -> list[str]:
         text = _after_key(line, key)
         if not text:
             continue
+        if bracketed := _BRACKETED_LIST.fullmatch(text):
+            text = bracketed[1]
         if width == 1 and not ITEM_SEPARATORS[0].search(text):
-            return [text]
+            return [text.strip("\"' ")]
         for separator in ITEM_SEPARATORS:
             items = [item.strip("\"' ") for item in separator.split(text)]
             if len(items) == width:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import EmgError
 from ..file_part import NoTableError
 from ..names import is_known_title
-from .dialect import SPACES, Dialect, is_comment
+from .dialect import SPACES, Dialect, is_comment, is_placeholder
 from .header import EMPTY_CELL, decode_line, find_header, find_next_row, lines_from
 from .parse import mostly_text_error, read_frame, to_table
 from .sniff import most, sample_lines, sniff
@@ -53,6 +53,8 @@ def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
         elif any(_starts_new_block(line, block.header, dialect) for line in text_lines):
             tables.append(block.finish())
             block = _Block(text_lines, dialect)
+        elif block.is_failed_cell(text_lines):
+            block.add_row(text_lines[0].encode())
         else:
             block.add_text(text_lines)
     tables.append(block.finish())
@@ -110,14 +112,39 @@ class _Block:
             if not line.endswith(b"\n") and is_cut_short(data, self._dialect):
                 self._is_cut_short = True
             else:
-                self._add_row(line)
-        if (
-            self._width == 1
-            and self._pending_empty_rows == 1
-            and data.endswith((EMPTY_CELL, EMPTY_CELL.strip()))
-        ):
+                self.add_row(line)
+
+        ends_in_empty_cell = data.endswith((EMPTY_CELL, EMPTY_CELL.strip()))
+        if ends_in_empty_cell and self._width == 1 and self._pending_empty_rows == 1:
             self._add_empty_rows()
         return None
+
+    def add_row(self, line: bytes) -> None:
+        if not line.strip(b'" \t\n' + self._separator):
+            if line.strip(b" \n"):  # a row of empty cells, such as ",,", and not just a blank line
+                self._pending_empty_rows += 1
+            return
+        if self._pending_empty_rows:
+            self._add_empty_rows()
+
+        if line.count(b'"') % 2:  # or pandas would read on into the next rows, to find its pair
+            line = line.replace(b'"', b"")
+        if not line.endswith(b"\n"):
+            line += b"\n"
+        if not self._numbers_in_first_row:
+            self._numbers_in_first_row = len(self._dialect.columns_with_numbers(decode_line(line)))
+
+        self._last_row = line
+        self._row_count += 1
+        if self._dialect.separator == SPACES:
+            width = len(line.split())
+            if width < self._numbers_in_first_row:  # there is no telling which cell is missing
+                self._short_rows.append(self._row_count)
+                line = _GAP_ROW
+        else:
+            width = line.count(self._separator) + 1
+        self._width = max(self._width, width)
+        self._rows.write(line)
 
     def add_text(self, lines: list[str]) -> None:
         """Add those lines that are rows with a spoiled cell. The rest are skipped, and counted unless comments."""
@@ -126,13 +153,17 @@ class _Block:
                 continue
             first_cell = self._dialect.cells(line)[0]
             if self._dialect.columns_with_numbers(line) or _STARTS_LIKE_NUMBER.match(first_cell):
-                self._add_row(line.encode())
+                self.add_row(line.encode())
             else:
                 self._rows_above_skipped_text.append(self._row_count)
 
     def add_footer(self, lines: list[str]) -> None:
         """Like `add_text`, but a line that starts with a word is a summary, and is dropped without a warning."""
         self.add_text([line for line in lines if not _LETTER.match(self._dialect.cells(line)[0])])
+
+    def is_failed_cell(self, lines: list[str]) -> bool:
+        """Whether the text between two rows of a lone column is one cell, such as '#####', and so no comment."""
+        return self._width == 1 and len(lines) == 1 and is_placeholder(lines[0])
 
     def is_part_of_header(self, line_below: str) -> bool:
         """Whether the rows so far were only settings, such as '500,12,2', because a line below names the columns."""
@@ -163,33 +194,6 @@ class _Block:
             return True
         is_spoiled_row = self._dialect.differs_in_one_cell(line, decode_line(self._last_row))
         return not (is_spoiled_row or self._dialect.has_only_labels(line))
-
-    def _add_row(self, line: bytes) -> None:
-        if not line.strip(b'" \t\n' + self._separator):
-            if line.strip(b" \n"):  # a row of empty cells, such as ",,", and not just a blank line
-                self._pending_empty_rows += 1
-            return
-        if self._pending_empty_rows:
-            self._add_empty_rows()
-
-        if line.count(b'"') % 2:  # or pandas would read on into the next rows, to find its pair
-            line = line.replace(b'"', b"")
-        if not line.endswith(b"\n"):
-            line += b"\n"
-        if not self._numbers_in_first_row:
-            self._numbers_in_first_row = len(self._dialect.columns_with_numbers(decode_line(line)))
-
-        self._last_row = line
-        self._row_count += 1
-        if self._dialect.separator == SPACES:
-            width = len(line.split())
-            if width < self._numbers_in_first_row:  # there is no telling which cell is missing
-                self._short_rows.append(self._row_count)
-                line = _GAP_ROW
-        else:
-            width = line.count(self._separator) + 1
-        self._width = max(self._width, width)
-        self._rows.write(line)
 
     def _add_empty_rows(self) -> None:
         """One empty row is spacing. A run of them, or a lone column's empty cell, is a gap."""

@@ -106,15 +106,11 @@ def _ends_in_row(header: list[str], first_row: str, dialect: Dialect) -> bool:
     if len(header) < 2 or not dialect.differs_in_one_cell(header[-1], first_row):
         return False
     new_cells = set(dialect.filled_cells(header[-1])) - set(dialect.cells(first_row))
-    if any(
-        is_known_title(cell) or is_unit(cell)
-        for cell in new_cells
-        if not (is_stamp(cell) or is_placeholder(cell))
-    ):
+    words = [cell for cell in new_cells if not (is_stamp(cell) or is_placeholder(cell))]
+    if any(is_known_title(word) or is_unit(word) for word in words):
         return False
-    return any(
-        is_known_title(cell) for line in header[-_LINES_OF_TITLES - 1 : -1] for cell in dialect.cells(line)
-    )
+    lines_above = header[:-1][-_LINES_OF_TITLES:]
+    return any(is_known_title(cell) for line in lines_above for cell in dialect.cells(line))
 
 
 def _is_spoiled_row(line: str, width: int, dialect: Dialect) -> bool:

@@ -19,6 +19,10 @@ _MAX_SAMPLED_LINE_BYTES = 100_000
 _MIN_WORDLESS_SHARE = 1 / 3  # of the sampled lines, for those with words to be taken for the header
 _HEAD_BYTES = 4096  # in which a lone column's name is looked for
 _MAX_WORDS_IN_NAME = 2  # "Biceps EMG" names a column; a longer line is a title
+_MIN_PAIRS = (
+    40  # one fraction in ten starts with a zero, so among this many different ones, nearly always one does
+)
+_MIN_DIFFERENT_VALUES = 4  # on each side of the comma. A steady level, or a mean of three counts, has fewer
 
 # Two letters in a row: "Hz", but not the "e" of "1e-3".
 _WORD = re.compile(r"[^\W\d_]{2}")
@@ -34,6 +38,8 @@ _DECIMAL_COMMA_NUMBER = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 _LONE_NUMBER = re.compile(r" *[-+]?\d+(,\d+)?([eE][-+]?\d+)? *")
 # What nobody would write for two whole numbers: "-0,5", "12,05", "1,5e-3".
 _NOT_TWO_INTEGERS = re.compile(r"-0,|,0\d|[eE]")
+# A whole line that may be two whole numbers, the second of several digits: "1000,871".
+_INTEGER_PAIR = re.compile(r"^ *(-?\d+),(\d\d+)\s*$", re.M)
 # A line that starts with a letter and is no setting: "EMG (mV)", but not "Gain: 1000".
 _NAMES_LINE = re.compile(r'"?[^\W\d_][^:=]*$')
 # A number whose mark may be decimal or may group thousands: "1,024", "-32.768".
@@ -159,6 +165,8 @@ def _is_one_column(lines: list[str], head: str, decimal: str | None) -> bool:
         return decimal == ","
     if any(map(_NOT_TWO_INTEGERS.search, lines)):
         return True
+    if _has_two_integers(head):
+        return False
 
     # The numbers leave it open, so it depends on whether the header names a single column.
     names_lines = [line for line in head.split("\n") if _NAMES_LINE.match(line)]
@@ -167,6 +175,17 @@ def _is_one_column(lines: list[str], head: str, decimal: str | None) -> bool:
     name = names_lines[-1]
     without_unit = name.partition("(")[0]
     return "," not in name and "." not in name and len(without_unit.split()) <= _MAX_WORDS_IN_NAME
+
+
+def _has_two_integers(head: str) -> bool:
+    """Whether lines are like '1000,871'. A decimal number that varied so much would at times be like '12,05'."""
+    pairs = set(_INTEGER_PAIR.findall(head))
+    firsts = {first for first, _ in pairs}
+    seconds = {second for _, second in pairs}
+    if len(pairs) < _MIN_PAIRS or any(second.startswith("0") for second in seconds):
+        return False
+    are_eighths = all(second.endswith("5") for second in seconds)
+    return not are_eighths and min(len(firsts), len(seconds)) >= _MIN_DIFFERENT_VALUES
 
 
 def _find_decimal_mark(columns: dict[int, list[str]]) -> str:
