@@ -18,7 +18,7 @@ _MIN_TICKS_IN_FILE = 1.5  # without pauses. A clock that moves only once gives a
 
 # Runs that may be large packets.
 _MAX_PACKET_S = 0.5  # a computer takes even a large packet in less time
-_MAX_ROUNDED_LENGTHS = 3  # a device's clock gives steps of one length, or of two if it is rounded
+_MAX_STEP_LENGTHS = 5  # in tenths of a period. Rounding or slight jitter gives a device no more than so many
 
 # Drift.
 _MAX_DRIFT_SHARE = 0.03  # of the duration. Stamps that stray further from an even rate bring a warning,
@@ -72,7 +72,7 @@ def large_packet_warning(steps: Array, lost: Array, period: float, fs: float) ->
     if not pause_count or fs < SLOW_HZ or run_s > _MAX_PACKET_S:
         return None
     step_lengths = np.unique(np.round(steps[lost == 0] / period, 1))
-    if step_lengths.size <= _MAX_ROUNDED_LENGTHS:
+    if step_lengths.size <= _MAX_STEP_LENGTHS:
         return None
     return (
         f"Its rows come in short runs at about {fs:g} Hz, and the waits between them were taken for pauses. "
