@@ -137,3 +137,13 @@ def test_a_stray_sample_at_either_end_is_no_burst(filters, zero_phase):
     x = efforts(6, (2, 3)) + 512
     x[[0, -1]] = 0
     assert_spans(bursts(x, zero_phase=zero_phase, **filters), [(2, 3)])
+
+
+def test_a_short_burst_soon_after_the_start_is_no_jolt():
+    strength = np.interp(np.arange(3 * FS) / FS, [0, 0.1, 0.14, 0.17], [5, 8, 30, 1])
+    assert_spans(bursts(strength * efforts(3, (1, 1.3), (2, 2.3))), [(0, 0.2), (1, 1.3), (2, 2.3)])
+
+
+def test_a_quick_first_movement_is_no_ringing():
+    strength = np.interp(np.arange(3 * FS) / FS, [0, 0.12, 0.47, 1.4, 1.6, 1.9], [15, 30, 1, 1, 30, 1])
+    assert_spans(bursts(strength * efforts(3)), [(0, 0.5), (1.45, 1.95)])

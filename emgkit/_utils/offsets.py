@@ -20,14 +20,10 @@ _SHORT_BLOCK = 100  # samples: at the usual rates, a burst fills several such bl
 _MIN_ROUGHNESS = 0.1  # the mean square of the second differences, as a share of that of the first
 _MAX_UNDERSHOOT = 0.2  # how far an envelope may lie below zero, as a share of its highest value
 _SAMPLE_PERCENTILES = (10, 50, 90)
-_MAX_FLOOR_SHARE = (
-    0.4  # an envelope that rests near zero has its 10th percentile below this share of its mean
-)
+_MAX_FLOOR_SHARE = 0.4  # of the mean; an envelope that rests near zero has its 10th percentile below this
 _MAX_SKEW = 1.4  # the spread above the median, as a multiple of that below
 
-_MAX_LEVEL_POWER = (
-    4  # the variance of the blocks' means, as a multiple of the second differences' mean square
-)
+_MAX_LEVEL_POWER = 4  # the variance of the blocks' means, over the second differences' mean square
 _AMPLITUDE_PERCENTILES = (10, 95)  # quiet and loud
 _BURST_RATIO = 2  # of loud to quiet
 _MAX_CORRELATION = 0.3  # of the level with the amplitude

@@ -30,9 +30,8 @@ _MAX_GROWTH = 1.6  # and how far above Otsu's threshold
 # A muscle that hardly relaxes has a wide spread, but noise never stays at three times its level: 1 + 5 * 0.4.
 _MAX_SPREAD_SHARE = 0.4
 
-_MAX_STEADY_SPREAD_SHARE = (
-    0.2  # of the level; a hold's spread is smaller, and that of continuous curls larger
-)
+# As a share of the level, a hold's spread is smaller than this, and that of continuous curls larger.
+_MAX_STEADY_SPREAD_SHARE = 0.2
 _MIN_HIDDEN_HOLD_RATIO = 4  # a resting muscle's own tone changes threefold
 _HOLD_MULTIPLE_OF_REST = 2.5
 _MIN_SHARE_OF_HOLD = 0.15  # after a strong hold, the envelope swings below the true rest

@@ -12,16 +12,18 @@ from .._utils.gaps import fill_gaps
 
 _START_UP_S = 0.25  # an envelope needs this long to climb from its first sample to the signal's level
 
-_EDGE_S = 0.1  # a filter's jolt shows within this time of an edge
+_EDGE_S = 0.1  # a filter's jolt peaks within this time of an edge
 _MAX_JOLT_S = 0.13  # the usual envelope spreads a single spike over 0.09 s, at half its height
 
 _RINGING_SEARCH_S = 3
 _BASELINE_PERCENTILE = 20
-_LATEST_PEAK_S = 0.2
+_USUAL_PEAK_S = (0.05, 0.14)  # when ringing peaks in the usual envelope
+_LATEST_PEAK_S = 0.2  # and at the latest, in a smoother one
 _DECAY_S = 0.5  # the shape is compared for so long after the peak
 _TIME_CONSTANT_S = 0.21  # a little over that with which a 50 Hz notch settles
 _ROUNDED_TOP_S = 0.03  # the envelope rounds the peak off, so the decay seems to begin later
 _MAX_MISFIT = 0.25  # the largest distance from that decay, as a share of the peak
+_MAX_UNUSUAL_MISFIT = 0.15  # a peak at another time may be a quick movement's, so it must fit better
 _RINGING_MARGIN = 1.3  # subtracting too little would leave a burst
 
 
@@ -38,12 +40,12 @@ def has_started_up(level: Array, fs: float) -> Mask:
 def is_jolt(level: Array, start: int, stop: int, fs: float) -> bool:
     """Whether a span is a spike at an edge. A high-pass gives one if it starts on a drift or on a stray sample."""
     reach = round(_EDGE_S * fs)
-    at_an_end = start <= reach or stop >= level.size - reach
-    if not (at_an_end or np.isnan(level[start - reach : stop + reach]).any()):
+    peak = start + np.nanargmax(level[start:stop])
+    at_an_end = peak <= reach or peak >= level.size - reach
+    if not (at_an_end or np.isnan(level[peak - reach : peak + reach]).any()):
         return False
-    values = level[start:stop]
-    half_height = (np.nanmin(level) + np.nanmax(values)) / 2
-    return bool(np.count_nonzero(values >= half_height) < _MAX_JOLT_S * fs)
+    half_height = (np.nanmin(level) + level[peak]) / 2
+    return bool(np.count_nonzero(level[start:stop] >= half_height) < _MAX_JOLT_S * fs)
 
 
 def notch_ringing(level: Array, fs: float) -> Array:
@@ -67,6 +69,8 @@ def notch_ringing(level: Array, fs: float) -> Array:
 
     compared = (since_peak_s > 0) & (since_peak_s <= _DECAY_S)
     misfit = (excess - np.minimum(peak, decay))[compared]
-    if misfit.size and np.abs(misfit).max() < _MAX_MISFIT * peak:
+    earliest_s, latest_s = _USUAL_PEAK_S
+    max_misfit = _MAX_MISFIT if earliest_s <= time_s[top] <= latest_s else _MAX_UNUSUAL_MISFIT
+    if misfit.size and np.abs(misfit).max() < max_misfit * peak:
         ringing[: excess.size] = np.minimum(peak, _RINGING_MARGIN * decay)
     return ringing
