@@ -161,6 +161,11 @@ def conditioning_filter(
 ) -> Array:
     """The second-order sections of `condition`'s stages; none if every stage is off."""
     why = f"The limit is half the sampling rate of {fs:g} Hz; None turns the filter off."
+    if fs <= 2 * HIGHPASS_HZ:
+        why = (
+            f"{fs:g} samples a second are too few for raw EMG, nearly all of which lies above {HIGHPASS_HZ:g} Hz. "
+            f"Record at 1000 Hz, or give envelope=True to ek.read if this is an envelope. {why}"
+        )
     sections = [np.empty((0, _SECTION_LENGTH))]
     if highpass_hz is not None:
         highpass_hz = check_number("highpass_hz", highpass_hz, above=0, below=fs / 2, why=why)

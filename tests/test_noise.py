@@ -64,6 +64,14 @@ def test_hum_that_a_slow_log_folds_down_gets_a_warning(fs, mains_hz):
     assert "mostly noise" in warnings_of(ek.Recording(counts, fs))
 
 
+@pytest.mark.parametrize("form", [np.abs, np.positive])
+@pytest.mark.parametrize(("fs", "mains_hz"), [(10, 50.25), (20, 59.9), (100, 50.2)])
+def test_folded_hum_as_large_as_a_movement_gets_a_warning(fs, mains_hz, form):
+    time = np.arange(30 * fs) / fs
+    x = form(50 * np.sin(2 * np.pi * mains_hz * time + 1) + noise(size=time.size))
+    assert "mostly noise" in warnings_of(ek.Recording(x, fs, envelope=True))
+
+
 @pytest.mark.parametrize("envelope", [None, True, False])
 @pytest.mark.parametrize("level", [3 + TIME / 10, 300 + 2 * TIME, np.full(TIME.size, 512.4)])
 def test_a_stuck_or_drifting_level_gets_a_warning(level, envelope):
@@ -88,6 +96,15 @@ def test_a_muscle_gets_no_warning_in_any_form(form, fs):
 @pytest.mark.parametrize("rise", [ek.envelope(noise() * 60 * BEND, FS), 50 * IN_BURST + noise()])
 def test_a_small_envelope_on_a_large_offset_gets_no_warning(rise):
     assert not warnings_of(ek.Recording(np.round(400 + rise)[::50], 20))
+
+
+@pytest.mark.parametrize("form", ["rectified", "half-wave", "envelope"])
+@pytest.mark.parametrize(("period_s", "cycles"), [(0.8, 20), (1, 3), (2, 1)])
+def test_quick_or_few_bursts_get_no_warning(form, period_s, cycles):
+    time = TIME[: round(period_s * cycles * FS)]
+    in_burst = np.abs(time / period_s % 1 - 0.5) < 0.2
+    x = FORMS[form](noise(size=time.size) * np.where(in_burst, 8, 1))
+    assert not warnings_of(ek.Recording(x, FS))
 
 
 def test_an_envelope_of_two_clean_levels_is_no_flicker():
@@ -163,6 +180,13 @@ def test_raw_emg_too_slow_for_the_defaults_says_what_it_uses():
     with pytest.warns(ek.EmgWarning, match="highpass_hz=1 and window_ms=300"):
         est = ek.estimate_angle(rec)
     np.testing.assert_equal(ek.estimate_angle(rec, **est.settings).angle, est.angle)
+
+
+@pytest.mark.parametrize("study", [ek.tune, ek.studies.compare_features])
+def test_a_study_of_raw_emg_in_a_slow_log_names_the_rate_as_the_cause(study):
+    rec = ek.Recording((noise() * (1 + 5 * BEND))[::25], 40, 140 * BEND[::25], envelope=False)
+    with pytest.raises(ek.EmgError, match="40 samples a second are too few for raw EMG"):
+        study([rec], progress=False)
 
 
 def test_a_smooth_envelope_in_whole_counts_is_an_envelope():

@@ -12,6 +12,7 @@ from .._utils.arrays import Array, average_down, without_gaps
 from .._utils.gaps import fill_gaps
 from .._utils.reuse import once_per_signal
 from ..recording import Recording
+from .folded_hum import is_folded_hum
 from .power import MAX_GAP_SHARE, measure_power
 from .sample_faults import converter_step
 from .signal_kind import signal_kind
@@ -32,6 +33,13 @@ _MAX_SLOW_FS = 250
 # Over n blocks of noise, the levels' spread exceeds its expected value by a factor of up to 1 + 9 / √n.
 _CHANCE_EXCESS = 9
 _SECOND_DIFFERENCE_VARIANCE = 6  # 1² + 2² + 1², as a multiple of the blocks' own
+
+# Bursts as quick as those of walking, which a level of nearly a second evens out
+_QUICK_LEVEL_S = 0.2
+_MIN_QUICK_LEVELS = 5
+_QUIET_AND_LOUD_PERCENTILES = (15, 85)  # a heartbeat's spikes are too brief to move the upper one much
+_BURST_RATIO = 2  # of loud to quiet
+_MIN_BURST_SPREAD = 2  # times the spread that chance gives
 
 # The signs of a muscle in a smaller change
 _QUARTILES = (25, 75)
@@ -77,6 +85,11 @@ def _why_raw_emg_is_noise(x: Array, fs: float) -> str | None:
 
 @once_per_signal
 def _why_envelope_is_noise(x: Array, fs: float) -> str | None:
+    if fs <= _MAX_SLOW_FS and is_folded_hum(x):
+        return "The signal is one steady wave, as mains hum becomes in a slow log"
+    if _has_clear_bursts(x, fs):
+        return None
+
     length = max(1, round(_BLOCK_S * fs))
     usable = average_down(np.isnan(x).astype(float), length) <= MAX_GAP_SHARE
     blocks = average_down(np.abs(fill_gaps(x)), length)[usable]
@@ -98,6 +111,18 @@ def _why_envelope_is_noise(x: Array, fs: float) -> str | None:
     return None
 
 
+def _has_clear_bursts(x: Array, fs: float) -> bool:
+    """Whether the signal spends time at a high level and at a low one, however quickly they alternate."""
+    samples = np.abs(without_gaps(x))
+    length = max(2, round(_QUICK_LEVEL_S * fs))
+    levels = average_down(samples, length)
+    if levels.size < _MIN_QUICK_LEVELS:
+        return False
+    quiet, loud = np.percentile(levels, _QUIET_AND_LOUD_PERCENTILES)
+    by_chance = np.sqrt(_noise_variance(samples) / length)
+    return bool(loud > _BURST_RATIO * quiet and levels.std() > _MIN_BURST_SPREAD * by_chance)
+
+
 def _looks_like_a_muscle(blocks: Array, levels: Array, fs: float) -> bool:
     """A large change is a muscle's. So may a small one be, since an envelope can sit on any offset."""
     is_slow_log = fs <= _MAX_SLOW_FS
@@ -113,10 +138,14 @@ def _moving_mean(x: Array, length: int) -> Array:
     return np.convolve(x, np.ones(length) / length, "valid")
 
 
+def _noise_variance(x: Array) -> float:
+    """Judged from the second differences, to which a smooth movement hardly adds."""
+    return float(np.mean(np.diff(x, 2) ** 2) / _SECOND_DIFFERENCE_VARIANCE)
+
+
 def _chance_spread(blocks: Array) -> float:
-    """How far the level would move if the blocks were noise. A smooth movement hardly adds to second differences."""
-    block_variance = np.mean(np.diff(blocks, 2) ** 2) / _SECOND_DIFFERENCE_VARIANCE
-    expected = np.sqrt(block_variance / _BLOCKS_IN_LEVEL)
+    """How far the level would move if the blocks were noise."""
+    expected = np.sqrt(_noise_variance(blocks) / _BLOCKS_IN_LEVEL)
     return float(expected * (1 + _CHANCE_EXCESS / np.sqrt(blocks.size)))
 
 
