@@ -192,3 +192,10 @@ def test_a_study_of_raw_emg_in_a_slow_log_names_the_rate_as_the_cause(study):
 def test_a_smooth_envelope_in_whole_counts_is_an_envelope():
     level = np.round(5 + 300 * np.maximum(BEND - 0.2, 0) ** 2)
     assert "envelope" in ek.check_quality(ek.Recording(level[::2], 500))
+
+
+def test_a_count_that_hum_holds_constant_names_the_hum():
+    time = np.arange(10_000) / 1000
+    emg = 1000 * np.sin(100 * np.pi * time + 1.7) + np.random.default_rng(0).normal(size=time.size)
+    with pytest.raises(ek.EmgError, match=r"in every window.*50 Hz hum"):
+        ek.estimate_angle(ek.Recording(emg, 1000), feature="ZC", highpass_hz=None)

@@ -126,7 +126,9 @@ def check_result(
     if count_known(values) < MIN_WINDOW_COUNT:
         raise EmgError(f"Fewer than {MIN_WINDOW_COUNT} windows are free of gaps. Use a shorter window_ms.")
     if np.isnan(angle).all():
-        raise EmgError(unsuited or _constant_feature_error(feature, conditioned, values))
+        error = unsuited or _constant_feature_error(feature, conditioned, values)
+        hum = changing_hum_warning(rec) or remaining_hum_warning(rec, settings, blend)
+        raise EmgError(f"{error} {hum}" if hum else error)
 
     # Each of these spoils the whole estimate, so the first is enough.
     warning = unsuited or changing_hum_warning(rec) or noise_warning(rec) or (blend and blend.hum_warning)

@@ -203,7 +203,6 @@ def tune(
     recording_folds = _recording_folds(recs, by)
     _check_not_searched(fixed)
     warn_of_assumptions(recs)
-    warn_of_noise(recs)
     warn_unless_degrees(recs)
     if features is None:
         features = default_features(any(map(is_envelope, recs)))
@@ -219,6 +218,7 @@ def tune(
         progress = False
     jobs = [(rec, grid) for rec in recs + earlier_parts]
     all_scores = np.array(run_jobs(score_grid, jobs, progress=progress, label="Tuning"))
+    warn_of_noise(recs)
     whole_scores, earlier_scores = np.split(all_scores, [len(recs)])  # by (recording, candidate, metric)
 
     # A candidate that fails on any recording cannot become the best, so no fold may choose it either.

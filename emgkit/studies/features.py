@@ -86,13 +86,13 @@ def compare_features(
     choices = _features_with_thresholds(check_names("features", features), thresholds or {})
     compensate = check_flag("compensate", compensate)
     warn_of_assumptions(recs)
-    warn_of_noise(recs)
     warn_unless_degrees(recs)
     checked_settings = as_settings(settings)
 
     # The paper's steps are in the next function. They take one recording at a time, so they can run in parallel.
     jobs = [(rec, choices, checked_settings, compensate) for rec in recs]
     outcomes = run_jobs(_estimate_and_score, jobs, progress=progress, label="Recordings")
+    warn_of_noise(recs)
 
     _check_outcomes(recs, outcomes, choices)
     return _join_outcomes(recs, outcomes)
