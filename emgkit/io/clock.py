@@ -4,6 +4,7 @@ A step is the difference between one row's stamp and the next. Messages count ro
 row i + 2. The limits were found by trial.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -102,8 +103,17 @@ def from_counter(counter: Array, fs: float | None, channel_count: int = 1) -> Cl
     return Clock(fs, indices=_sample_indices(lost, channel_count))
 
 
-def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_count: int = 1) -> Clock:
-    """The clock of a time column. The rate is the header's, or else the count of samples over their span."""
+def from_times(
+    times: Array,
+    unit: str | None,
+    stated_hz: float | None,
+    channel_count: int = 1,
+    signals: Sequence[Array] = (),
+) -> Clock:
+    """The clock of a time column. The rate is the header's, or else the count of samples over their span.
+
+    `signals` have a value for each time. They help to tell pauses from the waits between packets.
+    """
     steps = np.diff(times)
     in_order = steps.size and steps.min() >= 0 and np.isfinite(times[[0, -1]]).all()
     if not in_order:
@@ -124,7 +134,7 @@ def from_times(times: Array, unit: str | None, stated_hz: float | None, channel_
         steps = np.diff(times)
     if steps.min() < -JITTER_STEPS * longest_step or times[-1] <= times[0]:
         return Clock(stated_hz, warning=backwards_warning(steps))
-    return _from_rising_times(times, steps, longest_step, unit, stated_hz, channel_count)
+    return _from_rising_times(times, steps, longest_step, unit, stated_hz, channel_count, signals)
 
 
 def _from_rising_times(
@@ -134,6 +144,7 @@ def _from_rising_times(
     unit: str | None,
     stated_hz: float | None,
     channel_count: int,
+    signals: Sequence[Array],
 ) -> Clock:
     period = float(times[-1] - times[0]) / steps.size
     pauses = np.zeros(steps.size, dtype=bool)
@@ -141,7 +152,7 @@ def _from_rising_times(
     longest = steps.max()
     if longest > WAIT_RATIO * period:
         steps_s = steps * _rough_unit_s(times, steps, unit, stated_hz)
-        pauses, packet_warning = find_pauses(steps_s, stated_hz)
+        pauses, packet_warning = find_pauses(steps_s, stated_hz, signals)
         longest_step = usual_longest_step(steps[~pauses])
 
     lost = np.zeros(1)  # one zero for all steps, to save memory

@@ -25,6 +25,7 @@ _MAX_TEXTS_PER_NUMBER = 0.02  # more cells of text make a channel unusable,
 _ALWAYS_ALLOWED_TEXTS = 2  # unless there are only so many
 _MIN_FILLED_SHARE = 0.9  # a column that ends sooner is a shorter channel, and not one that ends in a gap
 _MIN_SLOWER_VALUES = 5  # fewer do not show that a column fills every nth row
+_SIGNALS_FOR_CLOCK = 4  # so many are searched for the jumps that pauses leave
 
 _LAST_ROW_WARNING = "Its last row has no time, and was read as a sample. If it is a sum or a mean, delete it."
 
@@ -135,7 +136,8 @@ def _time_column_clock(
             length += 1  # that is only one bad cell
         rows = np.flatnonzero(~empty[:length])
 
-    clock = from_times(times[rows], unit, stated_hz, len(group.signals))
+    signals = [table.columns[signal][rows] for signal in group.signals[:_SIGNALS_FOR_CLOCK]]
+    clock = from_times(times[rows], unit, stated_hz, len(group.signals), signals)
     if not clock.warning and np.count_nonzero(untimed[rows]) > _MAX_UNTIMED_SHARE * times.size:
         clock.warning = "Many cells of its time column hold no time, so they were filled in evenly."
     if untimed[rows][-1] and not untimed.all() and _LAST_ROW_WARNING not in table.warnings:

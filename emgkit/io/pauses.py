@@ -2,14 +2,17 @@
 
 Both leave runs of rows with a long step, a wait, between them. But rows that come in packets are stamped as fast
 as the computer can take them, and a coarse clock gives them all one stamp. Between pauses, the stamps keep the
-pace of the sampling. The limits were found by trial, on the clocks in tests/io/test_io_random.py.
+pace of the sampling. Where the stamps leave it open, the values may tell: a signal goes on from one packet to the
+next, but jumps at a pause. The limits were found by trial, on the clocks in tests/io/test_io_random.py.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._utils.arrays import Array, Mask
+from .trends import swings
 
 WAIT_RATIO = 2.2  # to a usual step. Only a longer step can be a pause
 SLOW_HZ = 5000  # a computer takes the rows of a packet faster than this
@@ -31,6 +34,11 @@ _EXACT_TOLERANCE = 0.05  # a device's own clock gives steps that are equal withi
 _MIN_EXACT_SHARE = 0.9  # in this share of its steps
 _SHORT_WAIT_PERCENTILE = 25
 _HURRIED_SHARE = 0.5  # of the time that as many rows take later on
+
+# Jumps in the values.
+_NEARBY_STEPS = 15  # on each side of a wait. Without a pause, its step is the largest at one wait in 31
+_MIN_JUDGED_WAITS = 2  # one may have a jump by chance
+_MAX_JUDGED_WAITS = 100  # more only take longer
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ def usual_longest_step(steps: Array) -> float:
     return float(np.sort(longest_in_each)[stretch_count // 2])
 
 
-def find_pauses(steps_s: Array, stated_hz: float | None) -> tuple[Mask, str | None]:
+def find_pauses(steps_s: Array, stated_hz: float | None, signals: Sequence[Array]) -> tuple[Mask, str | None]:
     """Which steps may be pauses, and a warning if steps that were taken for waits between packets may be too."""
     warning = None
     waits = steps_s > WAIT_RATIO * np.median(steps_s[steps_s > 0])
@@ -73,6 +81,8 @@ def find_pauses(steps_s: Array, stated_hz: float | None) -> tuple[Mask, str | No
             if _lie_between_pauses(runs, stated_hz):
                 break
             if not stated_hz:
+                if any(_jumps_at_waits(values, waits, runs) for values in signals):
+                    break
                 warning = warning or _packet_warning(runs)
         # Packets can have pauses between them too. The next limit is set by the shorter waits, so as to miss none.
         waits = steps_s > WAIT_RATIO * np.percentile(steps_s[waits], _SHORT_WAIT_PERCENTILE, method="lower")
@@ -125,6 +135,24 @@ def _lie_between_pauses(runs: _Runs, stated_hz: float | None) -> bool:
         is_fast_sweep = runs.period_s >= 1 / _MAX_HZ and runs.step_count >= _MIN_SWEEP_STEPS
         return is_slow or (is_fast_sweep and runs.is_exact)
     return is_slow and runs.is_exact and runs.has_long_waits
+
+
+def _jumps_at_waits(values: Array, waits: Mask, runs: _Runs) -> bool:
+    """Whether a signal changes more over most waits than in any step near them."""
+    if not runs.period_s or runs.step_count < _NEARBY_STEPS:
+        return False
+    rows = np.flatnonzero(waits[_NEARBY_STEPS:-_NEARBY_STEPS])[:_MAX_JUDGED_WAITS] + _NEARBY_STEPS
+    if rows.size < _MIN_JUDGED_WAITS:
+        return False
+
+    excerpts = values[rows[:, None] + np.arange(-_NEARBY_STEPS, _NEARBY_STEPS + 2)]
+    with np.errstate(invalid="ignore"):  # a value may be infinite
+        changes = np.abs(np.diff(excerpts, axis=1))
+    over_wait = changes[:, _NEARBY_STEPS]
+    nearby = np.delete(changes, _NEARBY_STEPS, axis=1).max(axis=1)
+    # A value that is sent once for each packet jumps too, and so does a count of the packet's rows.
+    jumps = (over_wait > nearby) & (nearby > 0)
+    return bool(jumps.mean() > 0.5) and swings(values)
 
 
 def _packet_warning(runs: _Runs) -> str | None:

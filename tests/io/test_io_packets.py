@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+import scipy.io
+import scipy.signal
 
+import emgkit as ek
 from emgkit.io.clock import from_times
 
 
@@ -32,6 +35,37 @@ def test_fast_sweeps_with_rounded_stamps_bring_no_warning():
     run = np.arange(2000) / 8000
     clock = from_times(np.concatenate([run, run + 1, run + 2]).round(4), "s", None)
     assert clock.warning is None
+
+
+def smooth_noise(fs, size):
+    """Like EMG, it has little power above 400 Hz."""
+    sections = scipy.signal.butter(4, 400, fs=fs, output="sos")
+    return scipy.signal.sosfilt(sections, np.random.default_rng(0).normal(size=size))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "mat"])
+@pytest.mark.parametrize(("fs", "decimals", "jitter"), [(10_000, 3, 0), (20_000, 4, 0), (10_000, 6, 0.08)])
+def test_fast_sweeps_are_known_by_the_jumps_between_them(tmp_path, fs, decimals, jitter, suffix):
+    kept = np.flatnonzero(np.arange(6 * fs) % (fs // 2) < 500)
+    errors = np.random.default_rng(1).uniform(-jitter, jitter, kept.size)
+    times = ((kept + errors) / fs).round(decimals)
+    emg = smooth_noise(fs, 6 * fs)[kept]
+    path = tmp_path / f"a.{suffix}"
+    if suffix == "csv":
+        np.savetxt(path, np.column_stack([times, emg]), delimiter=",", header="time (s),emg")
+    else:
+        scipy.io.savemat(path, {"time": times, "emg": emg})
+    assert ek.read(path).fs == pytest.approx(fs, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "signal",
+    [smooth_noise(1000, 6000), np.arange(6000.0) % 200, np.repeat(smooth_noise(1000, 30), 200)],
+    ids=["continuous", "counts a packet's rows", "sent once for each packet"],
+)
+def test_packets_are_not_taken_for_sweeps_by_their_values(signal):
+    clock = from_times(arrival_times(1000, [200] * 30), "s", None, signals=[signal])
+    assert clock.fs == pytest.approx(1000, rel=0.04)
 
 
 def test_one_whole_tick_shows_the_rate():

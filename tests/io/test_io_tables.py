@@ -279,6 +279,54 @@ def test_a_mark_in_a_lone_column_is_a_gap(save, cell):
     np.testing.assert_array_equal(rec.emg, np.insert(EMG, 50, np.nan))
 
 
+@pytest.mark.filterwarnings("ignore::emgkit.EmgWarning")
+@pytest.mark.parametrize("cells", [["#####"], ["-"], ["?"], ["?", "#####"]])
+@pytest.mark.parametrize("header", [[], ["EMG"], ["# A trial", "EMG", "mV"]])
+def test_marks_at_the_ends_of_a_lone_column_are_gaps(save, header, cells):
+    gaps = [np.nan] * len(cells)
+    rec = ek.read(save(*header, *cells, *map(str, EMG), cells[-1]), fs=500)
+    np.testing.assert_array_equal(rec.emg, [*gaps, *EMG, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("header", "footer"),
+    [(["EMG", "-----"], []), (["#####", "EMG", "#####"], []), (["# EMG", "#####"], ["#####", "# The end"])],
+)
+def test_a_rule_around_a_lone_column_is_no_gap(save, header, footer):
+    np.testing.assert_array_equal(ek.read(save(*header, *map(str, EMG), *footer), fs=500).emg, EMG)
+
+
+def test_units_may_stand_above_two_rows_of_titles(save):
+    assert_clean(ek.read(save("s,mV,deg", "Clock,Biceps,Elbow", "time,emg,angle", *ROWS)))
+    assert ek.read(save("mV", "Biceps", "EMG", *map(str, EMG)), fs=500).unit == "mV"
+
+
+@pytest.mark.parametrize("banner", ["EMG ready", "# EMG recording", "Biceps curl"])
+def test_a_banner_of_two_words_names_no_columns(save, banner):
+    path = save(banner, *[f"{x},{y}" for x, y in zip(EMG[::-1], EMG, strict=True)])
+    with pytest.raises(ek.EmgError, match=r"not clear which channel.*'column 1', 'column 2'"):
+        ek.read(path, fs=500)
+
+
+@pytest.mark.parametrize("titles", ["force EMG", "foo;EMG", "a0_mV EMG"])
+def test_titles_may_have_another_separator_than_the_rows(save, titles):
+    path = save(titles, *[f"{x},{y}" for x, y in zip(EMG[::-1], EMG, strict=True)])
+    np.testing.assert_array_equal(ek.read(path, emg="EMG", fs=500).emg, EMG)
+
+
+@pytest.mark.parametrize(("unit", "step"), [("min", 0.00005), ("ms", 3), ("s", 0.003)])
+@pytest.mark.parametrize("header", [[], ["time emg"], ["time unit emg"]])
+def test_a_time_keeps_its_unit_between_spaces(save, header, unit, step):
+    rec = ek.read(save(*header, *[f"{row * step:.5f} {unit} {x}" for row, x in enumerate(EMG)]))
+    assert rec.fs == pytest.approx(1000 / 3)
+    assert rec.channel == ("emg" if header else "column 2")
+    np.testing.assert_array_equal(rec.emg, EMG)
+
+
+def test_a_label_after_a_signal_is_no_unit_of_time(save):
+    assert ek.read(save("emg phase", *[f"{x} s" for x in EMG]), fs=500).unit is None
+
+
 def test_titles_may_be_listed_as_python_prints_them(save):
     assert ek.read(save("# Columns: ['time', 'emg (mV)', 'angle (deg)']", *ROWS)).channel == "emg (mV)"
 

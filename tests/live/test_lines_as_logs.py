@@ -37,6 +37,8 @@ FORMS = {
     "colon after the clock": ("{ms}: {emg}", 2, None),
     "arrow after the clock": ("{ms} -> {emg}", 2, None),
     "date and time": ("2024-05-01 12:00:{s:06.3f},{emg}", 1, None),
+    "unit after a space": ("{emg} mV", 1, "mV"),
+    "clock and unit": ("{ms},{emg}.0 V", 2, "V"),
     "word after": ("Sensor value: {emg} of full scale", 1, None),
     "word before": ("EMG {emg}", 1, None),
     "angle first": ("angle:{other}\temg:{emg}", 2, None),
@@ -97,6 +99,9 @@ def test_a_line_means_the_same_live_and_saved(name, tmp_path):
     ("banner", "form"),
     [
         ("Logger 2\r\nangle,emg\r\n", "{other},{emg}"),
+        ("Ready\r\n", "{ms},{emg}"),
+        ("MyoWare\r\n", "{emg},{ms}"),
+        ("EMG ready\r\n", "{ms},{emg}"),
         ("Gain: 1000\r\nRate: 500\r\n", "A0: {emg}"),
         ("".join(f"Starting in: {n}\r\n" for n in range(10, 0, -1)), "A0: {emg}"),
         ("g:77\r\n", "time:{ms},emg:{emg}"),

@@ -168,7 +168,7 @@ def _signal_channels(
         kind = None if labels else names.guess_kind(channel_name.rpartition(".")[2], unit)
 
         values = vectors[index].astype(np.float64)
-        clock, length = _clock(times, index, values.size, _stated_hz(rate, index, count))
+        clock, length = _clock(times, index, values, _stated_hz(rate, index, count))
         values = clock.insert_gaps(values[:length])
         yield Channel(channel_name, values, clock.fs, unit, kind, clock.start_s, rate_warning=clock.warning)
 
@@ -229,9 +229,10 @@ def _stated_hz(rate: Array | None, index: int, count: int) -> float | None:
 
 
 def _clock(
-    times: dict[str, list[Array]], index: int, length: int, stated_hz: float | None
+    times: dict[str, list[Array]], index: int, values: Array, stated_hz: float | None
 ) -> tuple[Clock, int]:
     """A channel's clock, from a time variable of its length, and how many of its samples are not padding."""
+    length = values.size
     for name, vectors in times.items():
         stamps = vectors[index] if index < len(vectors) else vectors[0]
         if stamps.size != length:
@@ -239,5 +240,6 @@ def _clock(
         stamps = stamps.astype(np.float64)
         if len(vectors) > 1:
             length = int(np.nanargmax(stamps)) + 1  # Delsys pads its slower channels
-        return from_times(stamps[:length], names.time_unit(name), stated_hz), length
+        clock = from_times(stamps[:length], names.time_unit(name), stated_hz, signals=[values[:length]])
+        return clock, length
     return Clock(stated_hz), length

@@ -17,6 +17,7 @@ from ..text.table import Table
 from ..trends import counts_up, rises, swings
 from .across import check_direction
 from .plain_header import Header, read_header
+from .plain_units import take_time_units
 
 _MAX_STRAY_SHARE = 0.02  # of the rows. A column with numbers in so few of them holds no signal
 _MIN_SHARE_OF_ONES = 0.995  # among the steps of a counter that no title names
@@ -25,6 +26,7 @@ _MIN_UNIX_TIME = 1e9  # September 2001, in seconds. No counter starts so high
 
 
 def layout(table: Table) -> Layout:
+    time_units = take_time_units(table)
     full_columns = [index for index, values in enumerate(table.columns) if _is_full(values)]
     header = read_header(table, full_columns or list(table.texts))
 
@@ -34,7 +36,7 @@ def layout(table: Table) -> Layout:
         if names.is_personal(title) and not names.is_known_title(title):
             continue
         if title or index in full_columns or index in table.texts:
-            columns[index] = _describe_column(table, index, header)
+            columns[index] = _describe_column(table, index, header, time_units.get(index))
             columns[index].may_be_counts = table.is_log or not header.titles
             # A log may stop between two labels.
             columns[index].may_end_early = table.is_log and len(full_columns) > 1
@@ -60,11 +62,11 @@ def _is_full(values: Array) -> bool:
     return count_known(values) > _MAX_STRAY_SHARE * values.size + 1
 
 
-def _describe_column(table: Table, index: int, header: Header) -> Column:
+def _describe_column(table: Table, index: int, header: Header, unit_in_rows: str | None) -> Column:
     """The column that a title describes, corrected where its values show another role."""
     title = header.titles.cell(index)
     values = table.columns[index]
-    unit = names.tidy_unit(header.units.cell(index))
+    unit = unit_in_rows or names.tidy_unit(header.units.cell(index))
     column = column_named(title or f"column {index + 1}", unit, values)
     lacks_its_title = bool(header.titles) and not title  # as pandas and R write their row numbers
 

@@ -79,7 +79,7 @@ def read_header(table: Table, full_columns: list[int]) -> Header:
     if listed and not _are_written_above_data(titles, lines):
         titles = listed
     if not any(units):
-        units = listed_units(table, width)
+        units = listed_units(table, width) or _units_above(titles, lines, table)
     return Header(Row(titles), Row(units), _find_shared_unit(table))
 
 
@@ -120,6 +120,14 @@ def _find_titles_and_units(
         elif 1 < len(row) < len(full_columns) and any(map(names.is_known_title, row)):
             raise _too_few_titles_error(len(row), len(full_columns), lines)
     return [], []
+
+
+def _units_above(titles: list[str], lines: list[_HeaderLine], table: Table) -> list[str]:
+    """A row of units that other rows of titles part from the data; empty if there is none."""
+    for row in reversed(_candidate_rows(lines[-_ROWS_SEARCHED:], table)):
+        if len(row) == len(titles) and _are_units_without_titles(row):
+            return row
+    return []
 
 
 def _candidate_rows(lines: list[_HeaderLine], table: Table) -> list[list[str]]:
@@ -189,8 +197,19 @@ def _as_titles(line: _HeaderLine, width: int) -> list[str]:
         for separator in ITEM_SEPARATORS:
             titles = separator.split(text)
             if len(titles) == width and all(titles):
-                return titles if any(map(names.is_known_title, titles)) else []
+                return titles if _are_titles(titles, text) else []
     return cells
+
+
+def _are_titles(parts: list[str], text: str) -> bool:
+    """Whether the parts of a line name columns, as those of 'EMG angle' do and those of 'EMG ready' do not."""
+    if not any(map(names.is_known_title, parts)):
+        return False
+    may_be_sentence = " ".join(parts) == text
+    if not may_be_sentence or any(names.is_time(part) or names.is_counter(part) for part in parts):
+        return True
+    signals = [part for part in parts if names.guess_kind(part) or names.split_unit(part)[1]]
+    return len(signals) > len(parts) / 2
 
 
 def _is_setting(row: list[str]) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import EmgError
 from ..file_part import NoTableError
 from ..names import is_known_title
-from .dialect import SPACES, Dialect, is_comment, is_placeholder
+from .dialect import SPACES, Dialect, count_marks, is_comment, is_placeholder
 from .header import EMPTY_CELL, decode_line, find_header, find_next_row, lines_from
 from .parse import mostly_text_error, read_frame, to_table
 from .sniff import most, sample_lines, sniff
@@ -53,8 +53,9 @@ def read_tables(data: bytes, decimal: str | None = None) -> list[Table]:
         elif any(_starts_new_block(line, block.header, dialect) for line in text_lines):
             tables.append(block.finish())
             block = _Block(text_lines, dialect)
-        elif block.is_failed_cell(text_lines):
-            block.add_row(text_lines[0].encode())
+        elif block.are_failed_cells(text_lines):
+            for line in text_lines:
+                block.add_row(line.encode())
         else:
             block.add_text(text_lines)
     tables.append(block.finish())
@@ -159,11 +160,15 @@ class _Block:
 
     def add_footer(self, lines: list[str]) -> None:
         """Like `add_text`, but a line that starts with a word is a summary, and is dropped without a warning."""
-        self.add_text([line for line in lines if not _LETTER.match(self._dialect.cells(line)[0])])
+        mark_count = count_marks(lines) if self._width == 1 else 0
+        for line in lines[:mark_count]:
+            self.add_row(line.encode())
+        footer = lines[mark_count:]
+        self.add_text([line for line in footer if not _LETTER.match(self._dialect.cells(line)[0])])
 
-    def is_failed_cell(self, lines: list[str]) -> bool:
-        """Whether the text between two rows of a lone column is one cell, such as '#####', and so no comment."""
-        return self._width == 1 and len(lines) == 1 and is_placeholder(lines[0])
+    def are_failed_cells(self, lines: list[str]) -> bool:
+        """Whether the text between two rows of a lone column is cells, such as '#####', and so no comment."""
+        return self._width == 1 and all(map(is_placeholder, lines))
 
     def is_part_of_header(self, line_below: str) -> bool:
         """Whether the rows so far were only settings, such as '500,12,2', because a line below names the columns."""

@@ -3,6 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Literal
 
 from ..numbers import NUMBER
@@ -23,6 +24,8 @@ _FAILED_CELL = re.compile(
     r"|(?i:[-+]?(nan(\(\w*\))?|inf(inity)?|ovf|ovl|ovld|ol|err(or)?(:?\d+)?|n\.a\.|null|none|missing|invalid"
     r"|(over|under) ?(flow|range|load)?|out of range))"
 )
+# A placeholder that could also be a comment or a title: "#####", "-", "?". A longer one is a rule.
+_MARK = re.compile(r"#{3,15}|\?+|[-–—]")
 # A number whose commas may group thousands: "1,024", "-12,345,678".
 GROUPED_BY_COMMAS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
 # The start of a comment. Some marks can also start a row of data, so a word must follow them.
@@ -134,6 +137,16 @@ def has_unpaired_quote(line: str) -> bool:
 def is_comment(line: str) -> bool:
     line = line.lstrip(' "')
     return bool(_COMMENT.match(line)) and not _ROW_WITH_ERROR.match(line)
+
+
+def count_marks(lines: list[str]) -> int:
+    """How many of the lines, from the first on, are a lone column's cells such as '#####' or '?'."""
+    marks = list(takewhile(lambda line: _MARK.fullmatch(line.strip()), lines))
+    others = lines[len(marks) :]
+    if not marks or not others:
+        return len(marks)
+    is_frame = marks[-1] in others or (is_comment(marks[-1]) and is_comment(others[0]))
+    return 0 if is_frame else len(marks)
 
 
 def is_placeholder(cell: str) -> bool:

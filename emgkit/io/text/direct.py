@@ -20,8 +20,8 @@ from .sniff import sniff
 from .table import Table
 
 _HEAD_BYTES = 65_536  # a file with a longer header is read line by line
-# Signs of a serial log, besides a label: "12:00:01.250 -> 512", "[12:00:01] 512", "x525".
-_LOG_LINE = re.compile(r"->|^\[|^ *[A-Za-z]+ ?[-+]?\d")
+# Signs of a serial log, besides a label: "12:00:01.250 -> 512", "[12:00:01] 512", "x525", "2.50 V".
+_LOG_LINE = re.compile(r"->|^\[|^ *[A-Za-z]+ ?[-+]?\d|\d ?[muµμ]?V *$")
 
 
 def read_directly(path: Path, decimal: str | None = None) -> Table | None:

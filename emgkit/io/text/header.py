@@ -9,7 +9,7 @@ from itertools import islice
 from ..file_part import MAX_CHANNELS
 from ..names import is_known_title, is_unit
 from ..numbers import NUMBER
-from .dialect import Dialect, is_placeholder
+from .dialect import Dialect, count_marks, is_placeholder
 from .parse import long_lines_error, mostly_text_error
 from .stamps import is_stamp
 
@@ -42,8 +42,11 @@ def find_header(data: bytes, dialect: Dialect) -> tuple[list[str], int | None]:
         start = data.rfind(header.pop().encode(), 0, start)
     if _ends_in_row(header, first_row, dialect):
         start = data.rfind(header.pop().encode(), 0, start)
-    if len(dialect.cells(first_row)) == 1 and data.endswith(b"\n" + EMPTY_CELL, 0, start):
-        start -= len(EMPTY_CELL)
+    if len(dialect.cells(first_row)) == 1:
+        for _ in range(count_marks(header[::-1])):
+            start = data.rfind(header.pop().encode(), 0, start)
+        if data.endswith(b"\n" + EMPTY_CELL, 0, start):
+            start -= len(EMPTY_CELL)
     return header, start
 
 
