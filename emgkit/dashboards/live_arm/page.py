@@ -215,6 +215,7 @@ class Live(Dashboard):
         Live._newest = self
 
         self._screen.restart_timeout()
+        self._screen.show_prompt("Please wait")
         self._show_status("Connecting…")
         self._runner = Runner(
             source, self._on_progress, lambda: self._on_open(source), self._on_samples, self._on_end

@@ -119,8 +119,9 @@ function drawForearm(ctx, angle, colour, shape) {
 function drawArm(ctx, forearms, inGap, colours) {
   const front = forearms.at(-1);
   drawDial(ctx, colours);
+  if (!front && inGap) return;
   drawUpperArm(ctx, front?.angle ?? 0, colours.muted);
-  if (!front && !inGap) drawForearm(ctx, 0, colours.muted, FRONT_FOREARM);
+  if (!front) drawForearm(ctx, 0, colours.muted, FRONT_FOREARM);
   for (const forearm of forearms) {
     const shape = forearm === front ? FRONT_FOREARM : BACK_FOREARM;
     drawForearm(ctx, forearm.angle, colours[forearm.name], shape);
