@@ -13,6 +13,11 @@ _USUAL_WINDOW_S = 0.2  # the default window of estimate_angle
 _MAX_LOST_SHARE = 0.1  # of those windows. Losing so few is better than making samples up
 
 
+def longest_tiny_gap(fs: float) -> int:
+    """In samples. A single lost sample is a tiny gap at any rate."""
+    return max(1, round(TINY_GAP_S * fs))
+
+
 def hold_last_value(x: Array) -> Array:
     """Fill each gap with the last value before it, along the last axis."""
     positions = np.where(np.isnan(x), 0, np.arange(x.shape[-1]))
@@ -40,7 +45,7 @@ def _gaps_to_bridge(x: Array, fs: float) -> tuple[Indices, Indices]:
     """
     gaps = find_runs(np.isnan(x))
     starts, stops = gaps.T
-    tiny = stops - starts <= max(1, round(TINY_GAP_S * fs))
+    tiny = stops - starts <= longest_tiny_gap(fs)
     tiny &= (starts > 0) & (stops < x.size)  # a line needs a sample at each end
 
     window = max(1, round(_USUAL_WINDOW_S * fs))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from .arrays import Array, Mask
-from .gaps import TINY_GAP_S, hold_last_value
+from .gaps import hold_last_value, longest_tiny_gap
 
 
 class StatefulFilter:
@@ -54,10 +54,10 @@ class GapHolder:
 
 
 class GapFinder:
-    """Marks the lost samples that the last known one cannot stand in for: those that it precedes by too long."""
+    """Marks each lost sample that comes after its gap has grown too long to be a tiny one."""
 
     def __init__(self, fs: float) -> None:
-        self._max_age = max(1, round(TINY_GAP_S * fs))
+        self._max_age = longest_tiny_gap(fs)
         self._age = np.inf  # how many samples have come since the last known one
 
     def __call__(self, chunk: Array) -> Mask:

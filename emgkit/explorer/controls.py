@@ -148,8 +148,6 @@ def _show_value(control: Any, value: Any) -> None:
     if _value_as_read_out(control) != value:  # writing a rounded value back would fight a drag
         _make_room(control, value)
         control.value = value
-    if value is None:
-        control.index = 0  # "off": to ipywidgets, None alone means that nothing is chosen
 
 
 def _make_room(control: Any, value: Any) -> None:

@@ -30,6 +30,8 @@ _MARK = re.compile(r"#{3,15}|\?+|[-–—]")
 GROUPED_BY_COMMAS = re.compile(r"-?[1-9]\d{0,2}(?:,\d{3})+")
 # The start of a comment. Some marks can also start a row of data, so a word must follow them.
 _COMMENT = re.compile(r"#|%|//|```|!|(;|'|\*|--) +[^\W\d_]{2}[^;]*$")
+# Two letters in a row: "Hz", but not the "e" of "1e-3".
+WORD = re.compile(r"[^\W\d_]{2}")
 # A row whose first cell starts like a comment: "#DIV/0!", "#####,0.5".
 _ROW_WITH_ERROR = re.compile(rf'{_SPREADSHEET_ERROR}|#{{3,}}"?( +[-+.]?\d|[,;|\t].*\d)')
 

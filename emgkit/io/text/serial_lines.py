@@ -6,6 +6,8 @@
 import re
 from collections.abc import Sequence
 
+from .dialect import WORD
+
 Readings = dict[str, str]  # the values as they were written, by title: {"EMG (mV)": "0.5", "column 2": "7"}
 Row = tuple[str, Readings]  # with the monitor's time stamp, which may be empty
 
@@ -39,7 +41,6 @@ _TIME_OF_DAY = r"\d\d?:\d\d?:\d\d?(?:\.\d+)?"
 _TEXT_CELL = re.compile(rf"(?:^|[\s,;|]+)(?:[^\W\d]\w*|(?:{_DATE}[ T])?{_TIME_OF_DAY}|{_DATE})(?=[\s,;|])")
 # Text after the last value that is no cell of its own, as in "3 sensors found".
 _WORDS_AFTER_VALUE = re.compile(r" *[^\s,;|\"]")
-_WORD = re.compile(r"[^\W\d_]{2}")
 _DIGIT = re.compile(r"\d")
 # A control character other than a tab or a line's end, or the mark of a byte that could not be decoded.
 NOISE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\N{REPLACEMENT CHARACTER}]")
@@ -159,9 +160,9 @@ class RowBuilder:
 
         starts_like_number = line.lstrip(" -+.")[:1].isdecimal()
         if self._labels:
-            is_damaged = starts_like_number and not _WORD.search(line)
+            is_damaged = starts_like_number and not WORD.search(line)
         else:
-            is_damaged = starts_like_number or (bool(_DIGIT.search(line)) and not _WORD.search(line))
+            is_damaged = starts_like_number or (bool(_DIGIT.search(line)) and not WORD.search(line))
         if not is_damaged and not NOISE.search(line):
             return []
 

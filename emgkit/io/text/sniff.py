@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 from ...errors import EmgError
 from ..numbers import NUMBER
-from .dialect import GROUPED_BY_COMMAS, SPACES, Dialect, is_comment, is_placeholder, split
+from .dialect import GROUPED_BY_COMMAS, SPACES, WORD, Dialect, is_comment, is_placeholder, split
 from .stamps import STAMP, is_stamp, without_stamps
 
 _SAMPLED_LINES = 24
@@ -19,13 +19,10 @@ _MAX_SAMPLED_LINE_BYTES = 100_000
 _MIN_WORDLESS_SHARE = 1 / 3  # of the sampled lines, for those with words to be taken for the header
 _HEAD_BYTES = 4096  # in which a lone column's name is looked for
 _MAX_WORDS_IN_NAME = 2  # "Biceps EMG" names a column; a longer line is a title
-_MIN_PAIRS = (
-    40  # one fraction in ten starts with a zero, so among this many different ones, nearly always one does
-)
+# One fraction in ten starts with a zero, so among this many different ones, nearly always one does.
+_MIN_PAIRS = 40
 _MIN_DIFFERENT_VALUES = 4  # on each side of the comma. A steady level, or a mean of three counts, has fewer
 
-# Two letters in a row: "Hz", but not the "e" of "1e-3".
-_WORD = re.compile(r"[^\W\d_]{2}")
 # A quoted cell, which may hold a separator: '"1,5"'.
 _QUOTED_CELL = re.compile(r'"[^"]*"')
 # Spaces between two numbers: "12 -0.5". Not "12 345", where the space may group thousands.
@@ -97,7 +94,7 @@ def most(texts: list[str], test: Callable[[str], object]) -> bool:
 
 def _without_header(lines: list[str]) -> list[str]:
     """Leave out the lines with words, unless the rows of data seem to have words too."""
-    wordless = [line for line in lines if not _WORD.search(without_stamps(line))]
+    wordless = [line for line in lines if not WORD.search(without_stamps(line))]
     ends_wordless = wordless[-1:] == lines[-1:]
     if ends_wordless or len(wordless) > _MIN_WORDLESS_SHARE * len(lines):
         return wordless
