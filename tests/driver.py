@@ -252,24 +252,44 @@ class Lab(Page):
             f"({kernel})?.status === 'idle' && ({kernel}).connectionStatus === 'connected'"
         )
 
-    def run(self, notebook):
-        """Open a notebook in a fresh workspace, and run all its cells."""
+    def open(self, notebook):
+        """Open a notebook in a fresh workspace."""
         Lab.count += 1
         self.page.goto(f"{self.url}/lab/workspaces/w{Lab.count}/tree/{notebook}?token={TOKEN}")
         self.ready()
-        self.command("notebook:run-all-cells")
+        return self
+
+    def run(self, notebook):
+        self.open(notebook).command("notebook:run-all-cells")
         return self
 
     def run_code(self, *cells):
+        return self.run(self.write(*cells)).reveal()
+
+    def write(self, *cells):
+        """Make a notebook that imports the kit and then has these cells. Returns its name."""
         name = f"scratch{Lab.count}.ipynb"
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         code = [nbformat.v4.new_code_cell(cell) for cell in ("import emgkit as ek", *cells)]
         nbformat.write(nbformat.v4.new_notebook(cells=code, metadata=kernel), self.folder / name)
-        return self.run(name).reveal()
+        return name
 
     def outputs(self):
         cells = self.page.evaluate(f"{self.PANEL}.content.model.toJSON().cells")
         return [(n, output) for n, cell in enumerate(cells) for output in cell.get("outputs", [])]
+
+    def on_show(self):
+        """The cell and the description of each plot and dashboard."""
+        marked = [(cell, output) for cell, output in self.outputs() if "emgkit" in output.get("metadata", {})]
+        return [(cell, output["data"]["text/plain"]) for cell, output in marked]
+
+    def save(self):
+        """Press Save, and read the file."""
+        self.command("docmanager:save")
+        return nbformat.read(self.folder / self.path(), as_version=4)
+
+    def path(self):
+        return self.page.evaluate(f"{self.PANEL}.context.path")
 
     def scroll_to(self, cell):
         self.page.evaluate(f"async (n) => {{ await {self.PANEL}.content.scrollToItem(n, 'start'); }}", cell)
@@ -277,9 +297,7 @@ class Lab(Page):
 
     def reveal(self):
         """Bring the first dashboard to the top of the window, and wait for its plots."""
-        boards = [
-            n for n, output in self.outputs() if "run this cell" in str(output) and "[Plot" not in str(output)
-        ]
+        boards = [cell for cell, text in self.on_show() if not text.startswith("Plot")]
         assert boards, self.outputs()
         self.scroll_to(boards[0])
         board = self.page.locator(".emgkit").first

@@ -23,7 +23,10 @@ def outputs(name):
 
 
 def plots(name):
-    return [data for data in outputs(name) if "run this cell to show it" in data.get("text/plain", "")]
+    """A plot's description begins with its title, and a dashboard's has a line for each plot."""
+    return [
+        data for data in outputs(name) if 'lots "' in data["text/plain"] or 'Plot "' in data["text/plain"]
+    ]
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

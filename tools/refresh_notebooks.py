@@ -1,20 +1,19 @@
-"""Run notebooks in JupyterLab, and store their outputs with a picture of each plot. nbval holds them to the text.
+"""Run All and Save in JupyterLab, as a student would, and store the outputs. nbval holds the notebooks to the text.
 
 Usage: refresh_notebooks.py [PATH...]. A notebook that fails is left as it was, and the others still run.
 """
 
-import base64
 import os
 import re
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
-import pictures
-from pictures import Unfit
 
 import emgkit as ek
 from emgkit._utils import saving
@@ -26,8 +25,13 @@ sys.path.insert(0, str(ROOT / "tests"))
 import driver  # noqa: E402
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
-PLACEHOLDER = re.compile(r"\[.*: run this cell to show it\]")
+DASHBOARD_ERROR = re.compile(r"^Error: (.*)", re.MULTILINE)  # a line of its description
 WORKERS = 2
+SCREEN_DENSITY = 1.5  # a picture has the screen's density, and this keeps its text sharp
+
+
+class Unfit(Exception):
+    """What a notebook showed must not be stored."""
 
 
 def refuse_paths(text):
@@ -47,18 +51,25 @@ def refuse_trouble(cell, ran):
         raise Unfit("it did not finish. The kernel may have run out of memory.")
 
 
-def to_store(lab, at, outputs):
-    for nth, output in enumerate(map(nbformat.from_dict, outputs)):
-        data = output.get("data")
-        # Without its kernel, a widget shows as an error.
-        if data and data.pop(WIDGET, None) and PLACEHOLDER.fullmatch(data.get("text/plain", "")):
-            element = pictures.drawn(lab, at, nth)
-            refuse_paths(element.inner_text())
-            png, width = pictures.take(lab, element)
-            data["image/png"] = base64.b64encode(png).decode()
-            output.metadata = {"image/png": {"width": width}}
-        if data != {}:  # a progress bar is a widget and nothing else
-            yield output
+def to_store(outputs):
+    """What Save wrote, without what would differ at each run or mean nothing without the kernel."""
+    for output in outputs:
+        if "data" in output:
+            if output.metadata.pop("emgkit", None):
+                refuse_bad_picture(output.data)
+            output.data.pop(WIDGET, None)
+            if not any(
+                output.data.values()
+            ):  # a progress bar that has ended, or a widget that is not the kit's
+                continue
+        yield output
+
+
+def refuse_bad_picture(data):
+    if "image/png" not in data:
+        raise Unfit("a plot has no picture.")
+    if error := DASHBOARD_ERROR.search(data["text/plain"]):
+        raise Unfit(f"a dashboard shows an error: {error[1]}")
 
 
 def refresh(lab, path):
@@ -68,13 +79,13 @@ def refresh(lab, path):
     # It runs in a copy of the course, so the files that it writes are thrown away.
     name = path.relative_to(SHIPPED) if path.is_relative_to(SHIPPED) else Path(path.name)
     (lab.folder / name).write_bytes(before)
-    ran = lab.run(name.as_posix()).page.evaluate(f"{lab.PANEL}.content.model.toJSON().cells")
+    ran = lab.run(name.as_posix()).save().cells
     code = [(at, cell) for at, cell in enumerate(notebook.cells) if cell.cell_type == "code"]
     try:
         for at, cell in code:
             refuse_trouble(cell, ran[at])
         for at, cell in code:
-            cell.outputs = list(to_store(lab, at, ran[at]["outputs"]))
+            cell.outputs = list(to_store(ran[at]["outputs"]))
             cell.execution_count = ran[at]["execution_count"]
     except Unfit as error:
         raise Unfit(f"cell {at + 1} ({cell.source.splitlines()[0]}): {error}") from None
@@ -91,19 +102,23 @@ def refresh(lab, path):
 def work(queue):
     """Refresh notebooks until the queue, which the workers share, is empty. Returns those that failed."""
     failed = []
-    with tempfile.TemporaryDirectory(prefix="emgkit-refresh-") as home:
-        pictures.show_every_cell(Path(home))
-        with driver.jupyterlab(Path(home)) as (url, folder, _), driver.chromium() as browser:
-            for path in queue:
-                start, lab = time.perf_counter(), driver.Lab(pictures.dense(browser), url, folder)
-                try:
-                    count = refresh(lab, path)
-                    size, seconds = path.stat().st_size / 1000, time.perf_counter() - start
-                    print(f"{path.name}: {count} pictures, {size:.0f} kB, {seconds:.0f} s", flush=True)
-                except Exception as error:
-                    print(f"FAILED {path.name}: {error}", file=sys.stderr)
-                    failed.append(path.name)
-                lab.close()
+    with (
+        tempfile.TemporaryDirectory(prefix="emgkit-refresh-") as home,
+        driver.jupyterlab(Path(home)) as (url, folder, _),
+        driver.chromium() as browser,
+    ):
+        dense = SimpleNamespace(new_context=partial(browser.new_context, device_scale_factor=SCREEN_DENSITY))
+        for path in queue:
+            start = time.perf_counter()
+            lab = driver.Lab(dense, url, folder)
+            try:
+                count = refresh(lab, path)
+                size, seconds = path.stat().st_size / 1000, time.perf_counter() - start
+                print(f"{path.name}: {count} pictures, {size:.0f} kB, {seconds:.0f} s", flush=True)
+            except Exception as error:
+                print(f"FAILED {path.name}: {error}", file=sys.stderr)
+                failed.append(path.name)
+            lab.close()
     return failed
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from joblib import Parallel, delayed
@@ -25,11 +25,23 @@ def reporter(progress: Progress, total: int, label: str) -> Iterator[Callable[[i
     shows_bar = progress and total > 1 and (in_notebook() or on_terminal())
     options = {"display": False} if in_notebook() else {}
     with tqdm(total=total, desc=label, leave=False, disable=not shows_bar, **options) as bar:
-        if in_notebook() and not bar.disable:
-            from IPython.display import display
+        in_output = _shown_for_now(bar.container) if in_notebook() and not bar.disable else nullcontext()
+        with in_output:
+            yield lambda done, _: bar.update(done - bar.n)
 
-            display(bar.container, exclude=["text/plain"])  # or a saved notebook shows a bar stuck at 0%
-        yield lambda done, _: bar.update(done - bar.n)
+
+@contextmanager
+def _shown_for_now(widget: Any) -> Iterator[None]:
+    """Show a widget, and then empty its output. A saved notebook would show an error in its place."""
+    from IPython.display import display
+
+    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    output = display({"application/vnd.jupyter.widget-view+json": view}, raw=True, display_id=True)
+    try:
+        yield
+    finally:
+        if output is not None:
+            output.update({"text/plain": ""}, raw=True)
 
 
 def run_jobs(

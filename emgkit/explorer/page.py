@@ -36,6 +36,7 @@ from ..settings import (
     threshold_in_unit,
 )
 from ..widgets.base import Dashboard
+from ..widgets.contents import NOT_IN_PICTURE
 from ..widgets.parts import control_row, dropdown, recording_dropdown, recording_options
 from ..widgets.transfer import Upload
 from . import texts
@@ -139,7 +140,7 @@ class Explorer(Dashboard):
             self._view,
             self._meaning,
             self._call,
-            control_row(w.HTML("Save:"), *downloads, upload),
+            control_row(w.HTML("Save:"), *downloads, upload).add_class(NOT_IN_PICTURE),
         ]
 
     # The values

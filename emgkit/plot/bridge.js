@@ -106,11 +106,22 @@ function applyPatch(doc, message, buffers) {
   doc.apply_json_patch(JSON.parse(message.patch), buffersById);
 }
 
-function render({ model, el }) {
+function bokehFor(model) {
+  return globalThis.Bokeh?.[model.get("bokeh_version")];
+}
+
+// Takes a document off BokehJS's list of those on the page.
+function unlist(bokeh, doc) {
+  const index = bokeh?.documents.indexOf(doc) ?? -1;
+  if (index >= 0) bokeh.documents.splice(index, 1);
+}
+
+// Draws the document in `el`, and keeps it up to date. Returns a function that removes the view.
+// `beforeDrawing` gets the document and a function that sends to the kernel, and may return a clean-up.
+function openView(model, el, { beforeDrawing, onDrawn, onError }) {
   const viewId = Math.random().toString(36).slice(2); // all the views of a widget get each message
   const send = (message) => model.send({ ...message, view: viewId });
-  const version = model.get("bokeh_version");
-  const bokeh = () => globalThis.Bokeh?.[version];
+  const bokeh = () => bokehFor(model);
   const cleanUps = [];
   let closed = false;
   let doc;
@@ -128,10 +139,10 @@ function render({ model, el }) {
     bokeh().set_log_level("warn");
     doc = bokeh().require("document").Document.from_json(JSON.parse(snapshot));
     cleanUps.push(followTheme(doc, el, model.get("text_colour")));
-    cleanUps.push(reportInput(doc, send));
+    cleanUps.push(beforeDrawing(doc, send));
     el.textContent = "";
     bokehViews = await bokeh().embed.add_document_standalone(doc, el);
-    el.dataset.drawn = "true"; // tests and the notebooks' pictures wait for this
+    onDrawn({ doc, bokehViews });
   }
 
   async function receive(message, buffers) {
@@ -145,24 +156,97 @@ function render({ model, el }) {
   // Each message waits for the one before it, so that no patch arrives while the snapshot is being drawn.
   let queue = Promise.resolve();
   function enqueue(message, buffers) {
-    queue = queue.then(() => receive(message, buffers)).catch(console.error);
+    queue = queue.then(() => receive(message, buffers)).catch(onError);
   }
 
   function close() {
     closed = true;
-    for (const cleanUp of cleanUps) cleanUp();
+    for (const cleanUp of cleanUps) cleanUp?.();
     model.off("msg:custom", enqueue);
     bokehViews?.clear();
-    const index = bokeh()?.documents.indexOf(doc) ?? -1;
-    if (index >= 0) bokeh().documents.splice(index, 1);
+    unlist(bokeh(), doc);
   }
 
   model.on("msg:custom", enqueue);
-  el.classList.add("emgkit-plot");
-  el.textContent = WAITING_TEXT;
   const askForSnapshot = () => send({ kind: "snapshot" });
   cleanUps.push(waitForLibrary(bokeh, send, askForSnapshot));
   return close;
 }
 
-export default { render };
+// The kernel hears of no zoom in an axis that fits itself to the data, or that axis would stop doing so.
+function isSelfFitting(bokehModel) {
+  return bokehModel.type === "DataRange1d";
+}
+
+function copyZooms(fromDoc, toDoc) {
+  for (const range of fromDoc.all_models) {
+    if (!isSelfFitting(range) || !range.have_updated_interactively) continue;
+    const copy = toDoc.get_model_by_id(range.id);
+    copy.have_updated_interactively = true;
+    copy.setv({ start: range.start, end: range.end });
+  }
+}
+
+// A canvas with the figures, drawn afresh in `el`, for the picture in a saved notebook.
+async function paintStill(model, { el, signal }, zoomedDoc) {
+  function beforeDrawing(doc) {
+    unlist(bokehFor(model), doc); // its models have the same ids and names as those on show
+    if (zoomedDoc) copyZooms(zoomedDoc, doc);
+  }
+
+  let close;
+  const opened = new Promise((onDrawn, onError) => {
+    close = openView(model, el, { beforeDrawing, onDrawn, onError });
+  });
+  signal.addEventListener("abort", close);
+  try {
+    const { doc, bokehViews } = await opened;
+    const [root] = bokehViews.roots;
+    bokehFor(model).index.delete(root);
+    if (!doc.is_idle) await new Promise((resolve) => doc.idle.connect(resolve));
+    await root.ready;
+    return root.export("png").canvas;
+  } finally {
+    signal.removeEventListener("abort", close);
+    close();
+  }
+}
+
+export default function widget() {
+  const zoomWatchers = new Set();
+  let zoomedDoc; // that of the view in which the user last zoomed
+
+  // The event comes from picture.js.
+  function initialize({ model }) {
+    model.on("emgkit:paint", (request) => {
+      zoomWatchers.add(request.onChange);
+      request.canvas = paintStill(model, request, zoomedDoc);
+    });
+  }
+
+  function watchZooms(doc) {
+    doc.on_change(({ kind, model: bokehModel }) => {
+      if (kind !== "ModelChanged" || !isSelfFitting(bokehModel)) return;
+      if (bokehModel.have_updated_interactively) zoomedDoc = doc;
+      if (zoomedDoc === doc) zoomWatchers.forEach((onChange) => onChange()); // also when the zoom is reset
+    });
+  }
+
+  function render({ model, el }) {
+    el.classList.add("emgkit-plot");
+    el.textContent = WAITING_TEXT;
+
+    function beforeDrawing(doc, send) {
+      watchZooms(doc);
+      return reportInput(doc, send);
+    }
+
+    function onDrawn() {
+      el.dataset.drawn = "true"; // the tests wait for this
+    }
+
+    return openView(model, el, { beforeDrawing, onDrawn, onError: console.error });
+  }
+
+  return { initialize, render };
+}

@@ -1,6 +1,6 @@
 """A Bokeh layout as a widget. BokehJS comes from the installed package over the widget channel.
 
-So plots work offline and in Voila, survive a page reload, and add nothing to a saved notebook.
+So plots work offline and in Voila, and survive a page reload. A saved notebook holds only a picture (picture.py).
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ from bokeh.document import Document
 from bokeh.document.events import DocumentPatchedEvent
 from bokeh.util.paths import static_path
 
+from .description import describe_figures
+from .picture import Part
 from .style import TEXT_COLOUR
 
 
@@ -59,6 +61,11 @@ class BokehView(anywidget.AnyWidget):
                 self._open_batches -= 1
                 if not self._open_batches:
                     self._send_changes()
+
+    def picture_part(self) -> Part:
+        """The figures as a part of a picture, which bridge.js paints."""
+        (root,) = self.document.roots
+        return Part("drawing", "\n".join(describe_figures(root)), self.model_id)
 
     def _document_changed(self, event: Any) -> None:
         if self._has_view and isinstance(event, DocumentPatchedEvent):

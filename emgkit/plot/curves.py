@@ -69,7 +69,7 @@ def lines(
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.plot.lines(rec.time, {"raw": rec.emg}, title="EMG", data=rec, y_label="uV")
-    [Plot: run this cell to show it]
+    Plot "EMG: arm 0, continuous, 4 s, 1 kg (simulated)": µV against Time (s).
     """
     check_series(series)
     height = check_integer("height", height)
@@ -132,7 +132,7 @@ def signals(
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.plot.signals({"raw": rec.emg, "envelope": ek.envelope(rec.emg, rec.fs)}, "EMG", rec)
-    [Plot: run this cell to show it]
+    Plot "EMG: arm 0, continuous, 4 s, 1 kg (simulated)": EMG (µV) against Time (s). Legend: raw, envelope.
     """
     check_series(series)
     fs = _sampling_rate(data, fs)
@@ -171,7 +171,8 @@ def recording(rec: Recording) -> Plot:
     --------
     >>> import emgkit as ek
     >>> ek.plot.recording(ek.simulate(period_s=4, cycles=3))
-    [Plot: run this cell to show it]
+    Plot "EMG: arm 0, continuous, 4 s, 1 kg (simulated)": EMG (µV).
+    Plot "Measured angle: arm 0, continuous, 4 s, 1 kg (simulated)": Angle (°) against Time (s).
     """
     rec = check_recording(rec)
     emg_plot = signals({"raw": rec.emg}, "EMG", rec)
@@ -227,7 +228,7 @@ def spectrum(
     >>> import emgkit as ek
     >>> rec = ek.simulate(period_s=4, cycles=3)
     >>> ek.plot.spectrum({"raw": rec.emg}, "Spectrum", rec)
-    [Plot: run this cell to show it]
+    Plot "Spectrum: arm 0, continuous, 4 s, 1 kg (simulated)": Power (µV² per Hz) against Frequency (Hz).
     """
     check_series(series)
     fs = _sampling_rate(data, fs)
@@ -266,8 +267,9 @@ def estimate(est: Estimate) -> Plot:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.plot.estimate(ek.estimate_angle(ek.simulate()))
-    [Plot: run this cell to show it]
+    >>> ek.plot.estimate(ek.estimate_angle(ek.simulate()))  # doctest: +NORMALIZE_WHITESPACE
+    Plot "Smoothed Auto: arm 0, continuous, 10 s, 1 kg (simulated)": Angle (°) against Time (s). Legend:
+    measured, estimate, unsmoothed feature.
     """
     check_estimate(est)
     tracking = Tracking(height=260, follows_selection=False)
@@ -295,8 +297,9 @@ def regression(est: Estimate) -> Plot:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.plot.regression(ek.estimate_angle(ek.simulate()))
-    [Plot: run this cell to show it]
+    >>> ek.plot.regression(ek.estimate_angle(ek.simulate()))  # doctest: +NORMALIZE_WHITESPACE
+    Plot "Smoothed Auto (simulated)": Estimate (°) against Measured (°). Legend: flexion, slope 0.77,
+    extension, slope 0.47.
     """
     check_estimate(est)
     tracking = Tracking(scatter_height=260, follows_selection=False)

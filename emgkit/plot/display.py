@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import EmgError
 from ..recording import Recording, recording_title
 from .copying import copy_figures
+from .description import describe_figures
 from .layout import in_two_rows, side_by_side
 
 
@@ -32,13 +33,26 @@ class Plot:
 
         return BokehView(side_by_side(*self._figures))
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        """What a notebook shows: the widget, or the text in a saved notebook."""
-        by_mime_type, _ = self._view._repr_mimebundle_(**options)
-        return {**by_mime_type, "text/plain": repr(self)}
+    @cached_property
+    def _picture(self) -> Any:
+        from .picture import Picture
+
+        view = self._view
+        return Picture(view, parts=lambda: [view.picture_part()])
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        """What a notebook shows: the live plot, or its description if there is no browser."""
+        from .picture import runs_without_browser
+
+        if runs_without_browser():
+            return {"text/plain": repr(self)}, {}
+        return self._picture.live_output(repr(self))
 
     def __repr__(self) -> str:
-        return "[Plot: run this cell to show it]"
+        lines = []
+        for figure in self._figures:
+            lines += describe_figures(figure)
+        return "\n".join(lines)
 
 
 def _figures_of(plot: object) -> tuple[Any, ...]:

@@ -73,6 +73,11 @@ def escape_math(text: object) -> str:
     return str(text).replace("$$", "$\u200b$\u200b").replace("\\", "\\\u200b")
 
 
+def unescape_math(text: str) -> str:
+    """The text that `escape_math` was given."""
+    return text.replace("\u200b", "")
+
+
 def tick_label(value: Any) -> str:
     """A value as the text of a tick. A float has no trailing zeros."""
     return f"{value:g}" if isinstance(value, float) else escape_math(value)

@@ -65,7 +65,7 @@ def points(
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.points(table, x="load", y="rms", by="arm", title="RMS", data="made up")
-    [Plot: run this cell to show it]
+    Plot "RMS (made up)": rms against load. Legend: a, b.
     """
     check_column_name("x", x)
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
@@ -125,7 +125,7 @@ def boxes(
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.boxes(table, x="load", y="rms", title="RMS", data="made up")
-    [Plot: run this cell to show it]
+    Plot "RMS (made up)": rms against [1, 2].
     """
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
     title = title_with_origin(title, data or origin)
@@ -187,7 +187,7 @@ def bars(
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.bars(table, x="arm", y="rms", title="RMS", data="made up")
-    [Plot: run this cell to show it]
+    Plot "RMS (made up)": rms against [a, b].
     """
     check_levels(levels)
     rows, groups, origin = rows_to_plot(table, x, y, by, where)
@@ -246,7 +246,7 @@ def trend(
     >>> import pandas as pd
     >>> table = pd.DataFrame({"load": [1, 1, 2, 2], "rms": [20, 24, 41, 38], "arm": list("abab")})
     >>> ek.plot.trend(table, x="load", y="rms", by="arm", title="RMS", data="made up")
-    [Plot: run this cell to show it]
+    Plot "RMS (made up)": rms against load. Legend: a, b.
     """
     check_column_name("x", x)
     check_levels(levels)
@@ -289,7 +289,7 @@ def matrix(table: pd.DataFrame, *, title: str, data: str | Recording, digits: in
     >>> import emgkit as ek
     >>> import pandas as pd
     >>> ek.plot.matrix(pd.DataFrame([[9, 1], [2, 8]]), title="Counts", data="made up")
-    [Plot: run this cell to show it]
+    Plot "Counts (made up)": [0, 1] against [0, 1].
     """
     if not isinstance(table, pd.DataFrame):
         raise EmgError(f"A heat map needs a DataFrame; got {type(table).__name__}. Use pd.DataFrame(values).")

@@ -13,6 +13,8 @@ import ipywidgets as w
 from ..errors import EmgError, collect_warnings
 from ..plot.bridge import BokehView
 from ..plot.layout import stacked
+from ..plot.picture import MimeBundle, Part, Picture, as_text, runs_without_browser
+from .contents import parts_of
 from .option_slider import OptionSlider
 from .parts import MessageKind, close_with_contents, message_box, set_visible
 
@@ -37,6 +39,12 @@ class Dashboard(w.VBox):
     _progress_bar : IntProgress
         Hidden, except during a long run.
     """
+
+    _name = "Dashboard"
+    _picture: Picture | None = None  # made when the page is first shown
+    _ipython_display_ = (
+        None  # ipywidgets 7 has this method, and IPython would prefer it to `_repr_mimebundle_`
+    )
 
     def __init__(self, name: str, *figures: Any) -> None:
         super().__init__()
@@ -120,9 +128,31 @@ class Dashboard(w.VBox):
         self._progress_bar.value = done
         set_visible(self._progress_bar, done != total)
 
+    def _picture_parts(self) -> list[Part]:
+        """What the page now shows, under its name."""
+        return [Part("heading", self._name), *parts_of(self.children)]
+
+    def _repr_mimebundle_(self, **options: Any) -> MimeBundle:
+        """What a notebook shows: the live page, or its description if there is no browser."""
+        if self.comm is None:  # it is closed
+            return {"text/plain": repr(self)}, {}
+        if runs_without_browser():
+            self._raise_any_error()
+            return {"text/plain": repr(self)}, {}
+        if self._picture is None:
+            self._picture = Picture(self, self._picture_parts)
+        return self._picture.live_output(repr(self))
+
+    def _raise_any_error(self) -> None:
+        """With no browser, nobody reads the status line. IPython adds this error to the output, where nbval sees it."""
+        for part in self._picture_parts():
+            if part.kind == "error":
+                raise EmgError(f"{self._name} opened with an error: {part.text}")
+
     def __repr__(self) -> str:
-        # This is what a saved notebook shows, so it must not depend on the data.
-        return f"[{self._name}: run this cell to show it]"
+        if self.comm is None:
+            return f"{self._name} (closed)"
+        return as_text(self._picture_parts())
 
 
 class StudyDashboard(Dashboard):

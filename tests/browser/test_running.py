@@ -27,7 +27,8 @@ def test_run_all_is_clean_and_draws_every_plot(lab, notebook):
         assert output["output_type"] != "error", output
         assert output.get("name") != "stderr", output
 
-    cells_with_widgets = {cell for cell, output in outputs if "run this cell" in str(output)}
+    cells_with_widgets = {cell for cell, _ in lab.on_show()}
+    assert cells_with_widgets or "solutions" in notebook
     for cell in sorted(cells_with_widgets):
         lab.scroll_to(cell)
         node = f"{lab.PANEL}.content.widgets[{cell}].node"

@@ -127,7 +127,9 @@ def activity(rec: Recording) -> Dashboard:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.dashboards.activity(ek.simulate(cycles=1))
-    [Interactive figure: run this cell to show it]
+    >>> ek.dashboards.activity(ek.simulate(cycles=1))  # doctest: +ELLIPSIS
+    Interactive figure
+    Signal: made up (simulated); Fatigue: 0.80; Envelope cutoff (Hz): 4.00; Threshold (SDs): 5
+    ...
     """
     return ActivityLesson(rec)

@@ -110,7 +110,9 @@ def cleaning(rec: Recording) -> Dashboard:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.dashboards.cleaning(ek.simulate(cycles=1))
-    [Interactive figure: run this cell to show it]
+    >>> ek.dashboards.cleaning(ek.simulate(cycles=1))  # doctest: +ELLIPSIS
+    Interactive figure
+    Signal: made up (simulated)
+    ...
     """
     return CleaningLesson(rec)

@@ -124,7 +124,9 @@ def motor_units(rec: Recording) -> Dashboard:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.dashboards.motor_units(ek.simulate(cycles=1))
-    [Interactive figure: run this cell to show it]
+    >>> ek.dashboards.motor_units(ek.simulate(cycles=1))  # doctest: +ELLIPSIS
+    Interactive figure
+    Signal: made up (simulated); Keep: every sample; Motor units: 3; Firing rate (Hz): 12
+    ...
     """
     return MotorUnitLesson(rec)

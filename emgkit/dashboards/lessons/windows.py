@@ -158,7 +158,8 @@ def windows(rec: Recording) -> Dashboard:
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.dashboards.windows(ek.simulate(cycles=1))
-    [Interactive figure: run this cell to show it]
+    >>> ek.dashboards.windows(ek.simulate(cycles=1))  # doctest: +ELLIPSIS
+    Interactive figure
+    Signal: made up (simulated); Feature: ZC; ...
     """
     return WindowLesson(rec)

@@ -399,8 +399,9 @@ def live(
     Examples
     --------
     >>> import emgkit as ek
-    >>> ek.dashboards.live(ek.simulate())
-    [Live: run this cell to show it]
+    >>> ek.dashboards.live(ek.simulate())  # doctest: +ELLIPSIS
+    Live
+    ...
     """
     with contextlib.redirect_stdout(StringIO()):  # the screen says whether they are real
         recs = datasets.examples() if recs is None else as_recordings(recs)

@@ -306,12 +306,40 @@ function decodeFrame(info, buffers) {
   };
 }
 
-function render({ model, el }) {
+function addCanvas(el) {
   const canvas = document.createElement("canvas");
   canvas.style.cssText = `display: block; width: 100%; height: ${HEIGHT}px; color: var(--jp-ui-font-color1)`;
   canvas.setAttribute("role", "img");
-  el.classList.add("emgkit-plot", "emgkit-screen");
   el.append(canvas);
+  return canvas;
+}
+
+// A canvas in `el` with the last frame on it, for the picture in a saved notebook.
+async function paintStill(model, el) {
+  const frame = await new Promise((resolve) => {
+    function receive(info, buffers) {
+      if (info.kind !== "snapshot") return;
+      model.off("msg:custom", receive);
+      resolve(decodeFrame(info, buffers));
+    }
+    model.on("msg:custom", receive);
+    model.send({ kind: "snapshot" });
+  });
+  const canvas = addCanvas(el);
+  drawFrame(canvas, frame, forearmsOf(frame), model.get("colours"));
+  return canvas;
+}
+
+// The event comes from plot/picture.js.
+function initialize({ model }) {
+  model.on("emgkit:paint", (request) => {
+    request.canvas = paintStill(model, request.el);
+  });
+}
+
+function render({ model, el }) {
+  const canvas = addCanvas(el);
+  el.classList.add("emgkit-plot", "emgkit-screen");
 
   const view = Math.random().toString(36).slice(2); // an id, since one widget can be shown in several places
   let frame;
@@ -334,6 +362,7 @@ function render({ model, el }) {
   }
 
   function onFrame(info, buffers) {
+    if (info.kind === "snapshot") return; // it is for a picture
     frame = decodeFrame(info, buffers);
     requestPaint();
     if (info.answer || Date.now() > answeredAt + ANSWER_EVERY_MS) {
@@ -365,4 +394,4 @@ function render({ model, el }) {
   };
 }
 
-export default { render };
+export default { initialize, render };

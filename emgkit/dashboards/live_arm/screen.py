@@ -14,6 +14,7 @@ import traitlets
 from IPython import get_ipython
 
 from ...live.frame import Frame
+from ...plot.picture import Part
 from ...plot.style import ESTIMATE, FLEXION, MEASURED, MUTED
 from ...widgets.base import CSS
 
@@ -80,8 +81,23 @@ class Screen(anywidget.AnyWidget):
             self._last_message = (info, buffers)
             self.send(info, buffers)
 
+    def picture_part(self) -> Part:
+        """The last frame as a part of a picture, which screen.js paints."""
+        if self._last_message is None:
+            return Part("text", "")
+        info, _ = self._last_message
+        text = f'An arm, and plots "{info["signal"]}" and "{info["method"]} ({info["origin"]})" against time.'
+        return Part("drawing", text, self.model_id)
+
     def _on_message(self, _: object, message: dict[str, Any], buffers: object) -> None:
-        """A view says "hello" when it appears, "seen" while it gets frames, and "closed" when it is removed."""
+        """A view says "hello" when it appears, "seen" while it gets frames, and "closed" when it is removed.
+
+        A picture asks for a "snapshot". It is no view, and so does not keep a source open.
+        """
+        if message["kind"] == "snapshot":
+            self._send_last_frame(kind="snapshot")
+            return
+
         self.restart_timeout()
         if message["kind"] == "hello":
             self._ask_which_views_remain()
@@ -95,6 +111,9 @@ class Screen(anywidget.AnyWidget):
     def _ask_which_views_remain(self) -> None:
         """After a reload, the earlier views are gone without a word. Any that remain answer the last frame."""
         self._view_ids.clear()
+        self._send_last_frame(answer=True)
+
+    def _send_last_frame(self, **more_info: Any) -> None:
         if self._last_message is not None:
             info, buffers = self._last_message
-            self.send(info | {"answer": True}, buffers)
+            self.send(info | more_info, buffers)
