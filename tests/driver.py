@@ -285,6 +285,8 @@ class Lab(Page):
 
     def save(self):
         """Press Save, and read the file."""
+        if self.on_show():  # no person could press it before the first widget has loaded
+            self.page.wait_for_function(f"Object.hasOwn({self.PANEL}.context, 'save')")
         self.command("docmanager:save")
         return nbformat.read(self.folder / self.path(), as_version=4)
 

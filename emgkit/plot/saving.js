@@ -6,6 +6,7 @@
 
 const REST_MS = 1500; // without a change, before pictures are taken. It outlasts a pause in the drag of a slider
 const TIMEOUT_MS = 20000; // for one picture. A kernel that is running a cell may not answer
+const LOADING = { pollMs: 50, timeoutMs: 3000 }; // a widget loads in a few tenths of a second
 const WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json";
 const READ_ONLY_MESSAGES = ["library", "snapshot"]; // any other message to a plot changes it
 const PICTURES = Symbol.for("emgkit pictures"); // each widget runs its own copy of this file, and they share this key
@@ -117,9 +118,20 @@ class NotebookPictures {
     context.save = async (...options) => {
       const savedCount = this.changeCount;
       await save(...options);
+      await this.waitForNewWidgets();
       await this.takePictures({ forSave: true });
       if (this.changeCount > savedCount && !context.isDisposed) await save(...options);
     };
+
+    // A save just after the notebook's first plot can come before this file has loaded. It is done again.
+    // Its end is either still to come, or shows in a notebook that has a new widget and yet nothing to save.
+    const saveAgain = () => setTimeout(() => context.save().catch(console.warn));
+    const onFirstSaveState = (_, state) => {
+      context.saveState.disconnect(onFirstSaveState);
+      if (state === "completed") saveAgain(); // a save that begins later says "started" first
+    };
+    if (!notebook.dirty && this.liveIds().length) saveAgain();
+    else context.saveState.connect(onFirstSaveState);
   }
 
   add(model, shown) {
@@ -132,15 +144,33 @@ class NotebookPictures {
     this.waitForRest();
   }
 
-  // Where the open notebook shows this picture's widget. It is nowhere once its cell has been run again.
-  placesOf(picture) {
+  // Each output of the open notebook, with its cell's list of outputs and its index there.
+  places() {
     const places = [];
     for (const { outputs } of this.context.model.cells ?? []) {
       for (let index = 0; index < (outputs?.length ?? 0); index++) {
-        if (shownIdOf(outputs.get(index)) === picture.shown.model_id) places.push({ outputs, index });
+        places.push({ output: outputs.get(index), outputs, index });
       }
     }
     return places;
+  }
+
+  // A widget has no place left once its cell has been run again.
+  placesOf(picture) {
+    return this.places().filter(({ output }) => shownIdOf(output) === picture.shown.model_id);
+  }
+
+  liveIds() {
+    const live = this.places().filter(({ output }) => shownIdOf(output) && WIDGET_MIME_TYPE in output.data);
+    return live.map(({ output }) => shownIdOf(output));
+  }
+
+  // An output arrives a moment before its copy of this file has loaded.
+  async waitForNewWidgets() {
+    const deadline = Date.now() + LOADING.timeoutMs;
+    while (Date.now() < deadline && this.liveIds().some((id) => !this.byShownId.has(id))) {
+      await new Promise((resolve) => setTimeout(resolve, LOADING.pollMs));
+    }
   }
 
   // A notebook that is opened again while its kernel still runs holds pictures of widgets that are alive.

@@ -40,8 +40,7 @@ class Dashboard(w.VBox):
         Hidden, except during a long run.
     """
 
-    _name = "Dashboard"
-    _picture: Picture | None = None  # made when the page is first shown
+    _name = "Dashboard"  # until the constructor names it
     _ipython_display_ = (
         None  # ipywidgets 7 has this method, and IPython would prefer it to `_repr_mimebundle_`
     )
@@ -52,6 +51,7 @@ class Dashboard(w.VBox):
         for css_class in ("emgkit", "tex2jax_ignore", "mathjax_ignore"):
             self.add_class(css_class)
         self._name = name
+        self._picture = Picture(self, self._picture_parts)
         self._view = _StyledView(stacked(*figures))
         self._status = w.HTML().add_class("emgkit-status")
         self._readout = w.HTML().add_class("emgkit-readout")
@@ -139,8 +139,6 @@ class Dashboard(w.VBox):
         if runs_without_browser():
             self._raise_any_error()
             return {"text/plain": repr(self)}, {}
-        if self._picture is None:
-            self._picture = Picture(self, self._picture_parts)
         return self._picture.live_output(repr(self))
 
     def _raise_any_error(self) -> None:

@@ -195,6 +195,18 @@ def test_pictures_wait_for_rest_and_a_save_in_their_midst_gets_them_all(lab):
     assert "Window (ms): 311" in (lab.folder / lab.path()).read_text("utf-8")
 
 
+def test_a_save_before_the_first_plot_has_loaded_is_done_again(lab):
+    name = lab.write(MAKE_REC, "ek.plot.recording(rec)")
+    run_and_save = f"""async () => {{
+        const {{ context }} = {lab.PANEL};
+        const unwrappedSave = context.save.bind(context);
+        context.model.cells.get(2).outputs.changed.connect((outputs) => outputs.length && unwrappedSave());
+        await jupyterapp.commands.execute("notebook:run-all-cells");
+    }}"""
+    lab.open(name).page.evaluate(run_and_save)
+    lab.until(lambda: "image/png" in (lab.folder / name).read_text("utf-8"), seconds=60)  # before an autosave
+
+
 def test_a_picture_is_dark_on_white_in_either_theme_and_keeps_a_zoom(lab):
     curves = "{'flexion': [0, 1, 0, 0, 0], 'estimate': [0, 0, 0, 1, 0]}"
     lab.run(lab.write(f"ek.plot.lines([0, 1, 2, 3, 4], {curves}, title='Peaks', data='made up')"))
