@@ -4,7 +4,7 @@ import gc
 import weakref
 
 import pytest
-from ipywidgets.widgets.widget import _instances as open_widgets
+from ipywidgets import Widget
 
 import emgkit as ek
 from emgkit.analysis.own_features import FEATURE_WATCHERS
@@ -19,6 +19,15 @@ def quick_collections():
     gc.freeze()
     yield
     gc.unfreeze()
+
+
+@pytest.fixture
+def new_widgets():
+    """The widgets that the test makes. It keeps none of them alive, but ipywidgets keeps every open one."""
+    widgets = weakref.WeakSet()
+    Widget.on_widget_constructed(widgets.add)
+    yield widgets
+    Widget.on_widget_constructed(None)
 
 
 def explorer_with_another_recording(rec):
@@ -44,16 +53,16 @@ PAGES = {
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_closing_frees_the_page_its_widgets_and_its_recording(name, monkeypatch):
+def test_closing_frees_the_page_its_widgets_and_its_recording(name, new_widgets, monkeypatch):
     monkeypatch.setattr(Live, "_newest", None)  # or a live page would take over another test's recording
-    before = set(open_widgets)
     rec = ek.simulate(period_s=4, cycles=3)
     page = PAGES[name](rec)
     references = [weakref.ref(page), weakref.ref(rec)]
+    assert page in new_widgets
 
     page.close()
     page.close()
-    assert [type(open_widgets[key]) for key in set(open_widgets) - before] == []
+    assert [type(widget) for widget in new_widgets if widget.comm is not None] == []
     del page, rec
     gc.collect()
     assert [reference() for reference in references] == [None, None]
