@@ -164,6 +164,7 @@ def test_the_files_of_a_wfdb_record_are_uploaded_together(lab, rec, tmp_path):
     assert lab.control("Angle").locator("select").input_value() == "(none)"
 
 
+@pytest.mark.lowest
 def test_options_reach_the_controls_and_a_closed_page_goes(lab):
     options = {"features": ["ZC", "MYOP"], "thresholds": {"ZC": "7 uV"}, "window_ms": 805, "cutoff_hz": 1 / 3}
     lab.run_code(
@@ -191,6 +192,8 @@ def test_options_reach_the_controls_and_a_closed_page_goes(lab):
     lab.theme("Dark")
     lab.scroll_to(3)
     lab.until(lambda: lab.page.locator(".emgkit-plot[data-drawn]").count() == 2)
+    plotted = ek.studies.compare_features(ek.simulate(), progress=False, **options)  # before Run was pressed
+    lab.shows("bars", "value", plotted.table.groupby("feature", sort=False).rmse.mean())
     if folder := os.environ.get("EMGKIT_SCREENSHOTS"):
         lab.page.screenshot(path=Path(folder) / "joined-dark.png")
     numbers = "plotsOf('bars')[0].model.renderers[1].glyph.text_color.value"

@@ -5,6 +5,11 @@ from driver import Page
 
 import emgkit as ek
 
+# ipywidgets 8 draws its sliders with noUiSlider, and version 7 with jQuery UI.
+SLIDER_HANDLE = ".noUi-handle, .ui-slider-handle"
+SLIDER_TRACK = ".noUi-base, .ui-slider"
+DISABLED_SLIDER = ".noUi-target[disabled], .ui-slider-disabled"
+
 
 @pytest.mark.lowest
 def test_the_first_notebook(lab, examples):
@@ -25,8 +30,8 @@ def test_the_first_notebook(lab, examples):
     lab.type("Window (ms)", 100)
     follows(window_ms=100)
     slider = lab.control("Threshold (× RMS)")
-    slider.locator(".noUi-handle").drag_to(
-        slider.locator(".noUi-base"), target_position={"x": 25, "y": 2}, steps=5
+    slider.locator(SLIDER_HANDLE).drag_to(
+        slider.locator(SLIDER_TRACK), target_position={"x": 25, "y": 2}, steps=5
     )
     lab.page.wait_for_timeout(500)
     threshold = float(slider.locator(".widget-readout").inner_text())
@@ -46,7 +51,7 @@ def test_the_first_notebook(lab, examples):
 
     lab.click_on("boxes", 3.5, lab.column("boxes", "median")[3])
     est = follows(feature="MAV", threshold=None)
-    lab.control("Threshold (× RMS)").locator("[disabled]").wait_for()
+    lab.control("Threshold (× RMS)").locator(DISABLED_SLIDER).wait_for()
     lab.until(lambda: lab.column("boxes", "median")[3] == pytest.approx(est.cycles().rmse[::3].median()))
 
     lab.command("docmanager:save")
