@@ -1,7 +1,12 @@
 import driver
+import ipywidgets
 import pytest
 
 import emgkit as ek
+
+# Once a Markdown cell has loaded JupyterLab's MathJax 3, ipywidgets 7 calls it as if it were MathJax 2, for each
+# label. The label has been drawn by then, and none of the kit's holds an equation.
+MATHJAX_ERROR = "Cannot read properties of undefined (reading 'Queue')"
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +22,10 @@ def lab(browser, server):
     yield page
     errors, outside = list(page.errors), list(page.outside)
     page.close()
-    assert errors == [] and outside == []
+    if ipywidgets.__version__.startswith("7."):
+        errors = [error for error in errors if error != MATHJAX_ERROR]
+    assert errors == []
+    assert outside == []
 
 
 @pytest.fixture(scope="session")
