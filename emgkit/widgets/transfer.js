@@ -8,7 +8,7 @@ function makeFileInput(button, onChosen) {
   const input = document.createElement("input");
   input.type = "file";
   input.multiple = true; // a WFDB record is several files
-  input.hidden = true;
+  input.style.display = "none"; // the classic notebook's style sheet overrules the attribute `hidden`
   input.onchange = () => {
     onChosen([...input.files]);
     input.value = ""; // or choosing the same file again would be no change
