@@ -63,6 +63,7 @@ class _Dropdown(w.Dropdown):
 
 def dropdown(label: str, options: Iterable[Any], value: Any = ...) -> w.Dropdown:
     """With no `value` it opens on the first option. None cannot stand for that, since it may be an option."""
+    options = tuple(options)  # ipywidgets 7 reads them twice, and would find an iterator empty
     control = _Dropdown(description=label, options=options)
     if value is not ...:
         control.value = value

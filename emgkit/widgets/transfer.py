@@ -11,6 +11,7 @@ import anywidget
 import traitlets
 
 from ..errors import EmgError
+from .base import CSS
 from .uploaded import UploadFolder
 
 # It shows an error on the page, as `Dashboard._guard` does.
@@ -44,6 +45,9 @@ class Upload(_Button):
     all. Of several files that were chosen together, it then asks for "another". It says "done" after the last, or
     when something fails.
     """
+
+    # The plots bring the style sheet too. But the upload page opens with none, and Colab loads only what is on show.
+    _css = CSS
 
     def __init__(self, text: str, use: Callable[[Path], None], guard: Guard) -> None:
         self._folder = UploadFolder()
