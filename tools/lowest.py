@@ -6,6 +6,18 @@ import sys
 import tomllib
 from pathlib import Path
 
+# Google Colab's widgets and kernel, from the list that it publishes in the repository googlecolab/backend-info.
+# ipywidgets is also pinned by its lower bound. So if that bound is raised, pip refuses the two pins and the run fails.
+COLAB_PINS = [
+    "ipykernel==6.17.1",
+    "ipython==7.34.0",
+    "ipywidgets==7.7.1",
+    "jupyter_client==7.4.9",
+    "traitlets==5.7.1",
+]
+# JupyterLab's extension for ipywidgets 7. Left to itself, pip would choose one that shows only version 8.
+FRONT_END_PIN = "jupyterlab_widgets==1.1.11"
+
 root = Path(__file__).parents[1]
 project = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]
 extras, pins = project["optional-dependencies"], {}
@@ -18,5 +30,6 @@ for requirement in [*project["dependencies"], *extras["formats"], *extras["app"]
 apart = [pins.pop("bioread"), pins.pop("wfdb"), "--editable", str(root)]
 not_needed = ("emgkit", "mypy", "pre-commit", "ruff")
 tools = [requirement for requirement in extras["test"] if not requirement.startswith(not_needed)]
-for arguments in ([*pins.values(), *tools, "matplotlib", "soundfile"], ["--no-deps", *apart]):
+together = [*pins.values(), *COLAB_PINS, FRONT_END_PIN, *tools, "matplotlib", "soundfile"]
+for arguments in (together, ["--no-deps", *apart]):
     subprocess.run([sys.executable, "-m", "pip", "install", *arguments], check=True)
