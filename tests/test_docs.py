@@ -4,11 +4,13 @@ import re
 import tempfile
 
 import pytest
+from ipywidgets import Widget
 from numpydoc.docscrape import NumpyDocString
 
 import emgkit as ek
 from emgkit.features import BUILT_IN, FEATURES, Feature
 from emgkit.io import devices
+from emgkit.plot.display import Plot
 
 
 def code_blocks(page, language):
@@ -73,7 +75,7 @@ def result_classes(members):
         cls = inspect.unwrap(function).__globals__.get(annotation, annotation)  # it may be a name, as text
         if not inspect.isclass(cls) or not is_from_the_kit(cls):
             continue
-        is_widget = hasattr(cls, "_repr_mimebundle_")
+        is_widget = issubclass(cls, (Widget, Plot))
         if cls.__name__ not in ek.__all__ and not is_widget:
             classes[cls.__name__] = cls
     return classes
