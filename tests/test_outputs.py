@@ -138,6 +138,7 @@ def test_nbconvert_runs_a_notebook_and_its_html_says_what_the_plots_show(tmp_pat
     page = path.with_suffix(".html").read_text("utf-8")
     assert '<pre>Plot "EMG: arm 0, continuous, 10 s, 1 kg (simulated)"' in page
     assert "<pre>Explorer\nRecording: arm 0" in page
+    assert 'Plot "Per cycle (simulated)' in page  # a browser gets the box plots a moment later
 
 
 @pytest.mark.slow

@@ -25,6 +25,7 @@ from ..features import default_features, look_up, standard_name
 from ..io.settings_file import load_settings
 from ..models.cache import CachedRecording
 from ..models.tuning import AXES, tune
+from ..plot.picture import runs_without_browser
 from ..recording import Recording, as_recordings
 from ..settings import (
     Settings,
@@ -272,6 +273,9 @@ class Explorer(Dashboard):
     def _draw_boxes_soon(self) -> None:
         if self._box_timer is not None:
             self._box_timer.cancel()
+        if runs_without_browser():  # the output is then written at once, and must describe the boxes too
+            self._draw_boxes()
+            return
         try:
             self._box_timer = asyncio.get_running_loop().call_later(_BOX_DELAY_S, self._draw_boxes)
         except RuntimeError:  # no kernel, so no slider to keep up with
