@@ -114,13 +114,17 @@ def test_even_a_picture_of_noise_is_under_100_kb_and_keeps_its_shape():
     assert image.width / image.height == pytest.approx(1.5, abs=0.02)
 
 
-def test_a_thin_pale_curve_survives_beside_many_other_colours():
+def test_a_thin_pale_curve_and_two_pale_areas_survive_beside_many_other_colours():
     image = Image.new("RGB", (600, 300), "white")
     draw = ImageDraw.Draw(image)
     for x in range(256):
         draw.line([(x, 0), (x, 200)], (x, x // 2, 255 - x))
     draw.line([(300, 250), (340, 250)], (200, 200, 200))
+    draw.rectangle([(300, 0), (400, 100)], (243, 236, 228))
+    draw.rectangle([(400, 0), (500, 100)], (243, 234, 233))
     _, result = stored(image)
+    assert result.getpixel((350, 50)) == (243, 236, 228)
+    assert result.getpixel((450, 50)) == (243, 234, 233)
     assert result.size == image.size
     assert result.getpixel((320, 250)) == (200, 200, 200)
     assert result.getpixel((320, 260)) == (255, 255, 255)

@@ -28,6 +28,7 @@ _MAX_STORED_BYTES = (
     95_000  # as the base64 text in the notebook. It leaves room for a description within 100 kB
 )
 _COLOUR_COUNTS = (64, 32)  # with fewer, curves of different colours begin to look alike
+_AREA_COLOUR_COUNT = 16  # enough for the background, the text and the kit's palette in a pale shade
 _SHRINK_FACTOR = 0.85
 _SCRIPTS = ("picture.js", "saving.js")
 
@@ -126,13 +127,21 @@ def _encode(image: Image.Image, colour_count: int) -> str:
 
 
 def _with_fewer_colours(image: Image.Image, colour_count: int) -> Image.Image:
-    """Pillow's other methods choose colours by their area, and so lose a thin or pale curve."""
-    reduced = image.quantize(colour_count, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    """An image with a palette: `colour_count` colours for lines and text, and those of the large areas."""
+    # Pillow's other methods choose colours by their area, and so lose a thin or pale curve.
+    spread = image.quantize(colour_count, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    indices = np.array(spread).ravel()
 
-    # This one tints the greys, so each colour then becomes the mean of the pixels that it stands for.
-    # Pillow's `kmeans` option does the same, but would hold up the kernel for half a second.
-    indices = np.asarray(reduced).ravel()
+    # This one would merge pale areas, such as a classifier's regions. So each gets a place of its own.
+    pixels = np.asarray(image.convert("RGBA")).view(np.uint32).ravel()  # one number for each
+    colours, areas = np.unique(pixels, return_counts=True)
+    commonest = colours[np.argsort(areas)[-_AREA_COLOUR_COUNT:]]
+    for index, colour in enumerate(commonest, start=colour_count):
+        indices[pixels == colour] = index
+
+    # Each colour of the palette is the mean of the pixels that it stands for.
     pixel_counts = np.maximum(np.bincount(indices), 1)
     means = [np.bincount(indices, np.asarray(channel).ravel()) / pixel_counts for channel in image.split()]
+    reduced = Image.frombytes("P", image.size, indices.tobytes())
     reduced.putpalette(np.column_stack(means).round().astype(np.uint8).tobytes())
     return reduced

@@ -55,7 +55,7 @@ def test_the_first_notebook(lab, examples):
     lab.until(lambda: lab.column("boxes", "median")[3] == pytest.approx(est.cycles().rmse[::3].median()))
 
     lab.command("docmanager:save")
-    assert (lab.folder / "00_start_here.ipynb").stat().st_size < 30_000
+    assert (lab.folder / "00_start_here.ipynb").stat().st_size < 30_000 + 100_000  # the text and one picture
     lab.page.reload()
     lab.ready()
     lab.reveal()
