@@ -216,7 +216,7 @@ export default function widget() {
   const zoomWatchers = new Set();
   let zoomedDoc; // that of the view in which the user last zoomed
 
-  // The event comes from picture.js.
+  // The event comes from drawing.js.
   function initialize({ model }) {
     model.on("emgkit:paint", (request) => {
       zoomWatchers.add(request.onChange);

@@ -1,6 +1,6 @@
 """The picture that stands in for a plot or a dashboard in a saved notebook.
 
-The kernel says what is on show, as a list of `Part`s. picture.js draws those, and the kernel compresses the
+The kernel says what is on show, as a list of `Part`s. drawing.js draws those, and the kernel compresses the
 result. saving.js decides when that is done, and puts the picture into what JupyterLab saves.
 """
 
@@ -30,7 +30,7 @@ _MAX_STORED_BYTES = (
 _COLOUR_COUNTS = (64, 32)  # with fewer, curves of different colours begin to look alike
 _AREA_COLOUR_COUNT = 16  # enough for the background, the text and the kit's palette in a pale shade
 _SHRINK_FACTOR = 0.85
-_SCRIPTS = ("picture.js", "saving.js")
+_SCRIPTS = ("drawing.js", "picture.js", "saving.js")
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Part:
     Attributes
     ----------
     kind : str
-        How picture.js draws it.
+        How drawing.js draws it.
     text : str
         What it shows, in words.
     content : object

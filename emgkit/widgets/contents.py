@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 from typing import Any
@@ -111,6 +112,6 @@ class _HtmlReader(HTMLParser):
             self.parts.append(Part(self._kinds[-1], text))
 
     def _take_text(self) -> str:
-        text = " ".join(self._text.split())
+        text = re.sub(r"[ \n]+", " ", self._text).strip()  # as in a browser, a wide space stays
         self._text = ""
         return text

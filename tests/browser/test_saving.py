@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pytest
 from PIL import Image, ImageColor
@@ -152,12 +153,20 @@ def test_every_picture_is_in_the_file_the_reopened_notebook_and_the_html(lab, br
 
 @pytest.mark.lowest
 def test_after_a_reload_the_page_is_live_again_and_its_picture_still_follows(lab):
-    lab.run_code(MAKE_REC, EXPLORER)
+    """In a lesson that is only partly run, whose file JupyterLab therefore does not trust."""
+    name = lab.write(MAKE_REC, EXPLORER, "'not run'")
+    notebook = nbformat.read(lab.folder / name, as_version=4)
+    notebook.cells[-1].outputs = [nbformat.v4.new_output("display_data", {"text/html": "<b>stored</b>"})]
+    nbformat.write(notebook, lab.folder / name)
+    lab.open(name).page.evaluate(f"{lab.PANEL}.content.activeCellIndex = 3")
+    lab.command("notebook:run-all-above")
+    lab.reveal()
     [first] = shown(lab.save())
     lab.page.reload()
     lab.ready()
     lab.reveal()
     assert lab.page.locator(".jp-OutputArea img").count() == 0
+    assert not lab.page.evaluate(f"{lab.PANEL}.context.model.cells.get(3).trusted")
 
     rmse = set_window(lab, 500)
     assert lab.page.evaluate(f"{lab.PANEL}.context.model.dirty")
@@ -168,6 +177,7 @@ def test_after_a_reload_the_page_is_live_again_and_its_picture_still_follows(lab
     # Once the kernel is gone, the last picture is still saved.
     end_kernel(lab)
     assert shown(lab.save()) == [second]
+    assert "before the last change" not in (lab.folder / name).read_text("utf-8")
 
 
 def test_pictures_wait_for_rest_and_a_save_in_their_midst_gets_them_all(lab):
@@ -193,6 +203,49 @@ def test_pictures_wait_for_rest_and_a_save_in_their_midst_gets_them_all(lab):
     }})"""
     lab.page.evaluate(save_at_next_picture)
     assert "Window (ms): 311" in (lab.folder / lab.path()).read_text("utf-8")
+
+
+def test_the_tab_shows_its_dot_until_the_file_has_the_last_picture(lab):
+    lab.run_code(MAKE_REC, EXPLORER).save()
+    is_dirty = f"{lab.PANEL}.context.model.dirty"
+    lab.page.evaluate(f"window.onPicture = () => {{ window.wasDirty = {is_dirty}; }}; null")
+    set_window(lab, 300)
+    lab.save()
+    assert lab.page.evaluate("wasDirty")
+    assert not lab.page.evaluate(is_dirty)
+
+    # A hidden tab draws nothing. Headless Chromium has no hidden tabs, so the page is only told that it is one.
+    lab.page.evaluate("Object.defineProperty(document, 'hidden', { value: true, configurable: true }); null")
+    set_window(lab, 400)
+    [data] = shown(lab.save())
+    assert "image/png" in data
+    assert "Window (ms): 300" in data["text/plain"]
+    assert lab.page.evaluate(is_dirty)
+    lab.page.evaluate("delete document.hidden")
+
+    set_window(lab, 500)
+    lab.page.evaluate("jupyterapp.commands.execute('docmanager:save-as'); null")
+    lab.page.locator(".jp-Dialog input").fill("copy.ipynb")
+    lab.page.locator(".jp-Dialog .jp-mod-accept").click()
+    copy = lab.folder / "copy.ipynb"
+    lab.until(lambda: copy.exists() and copy.stat().st_size)
+    assert "Window (ms): 500" in copy.read_text("utf-8")
+    # JupyterLab makes sure that the name is free, and the browser logs that answer as an error.
+    lab.errors[:] = [error for error in lab.errors if "/api/contents/copy.ipynb" not in error]
+
+
+def test_a_page_that_closes_before_its_picture_is_taken_says_so_and_holds_up_no_other(lab):
+    lab.run_code(MAKE_REC, f"ui = {EXPLORER}\nui", "pass").save()
+    last_cell = f"{lab.PANEL}.content.model.cells.get(3).sharedModel"
+    lab.page.evaluate(f"{last_cell}.setSource('ui.window_ms = 380; ui.close(); ek.plot.recording(rec)')")
+    lab.page.evaluate(f"{lab.PANEL}.content.activeCellIndex = 3")
+    lab.command("notebook:run-cell")
+
+    notebook = lab.save()
+    picture, note = notebook.cells[2].outputs
+    assert "Window (ms): 200" in picture.data["text/plain"]
+    assert "before the last change" in note.data["text/plain"]
+    assert "image/png" in notebook.cells[3].outputs[0].data
 
 
 def test_a_save_before_the_first_plot_has_loaded_is_done_again(lab):

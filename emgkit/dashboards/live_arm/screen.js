@@ -330,7 +330,7 @@ async function paintStill(model, el) {
   return canvas;
 }
 
-// The event comes from plot/picture.js.
+// The event comes from plot/drawing.js.
 function initialize({ model }) {
   model.on("emgkit:paint", (request) => {
     request.canvas = paintStill(model, request.el);
