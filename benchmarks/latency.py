@@ -22,6 +22,37 @@ MOVE = """async ([slider, value]) => {
 }"""
 MOVES = [move for n in range(15) for move in ((0, 120 + 11 * n), (1, 0.12 + 0.01 * n), (2, -0.5 + 0.03 * n))]
 
+PICTURE_ROUNDS = 7
+PAUSE_INTO_A_PICTURE_MS = 1600  # pictures begin after 1500 ms of rest
+SAVE = f"""async () => {{
+    const start = performance.now();
+    await {driver.Lab.PANEL}.context.save();
+    return performance.now() - start;
+}}"""
+# The clock starts when the move is due, since a page that is drawing a picture begins the move late.
+MOVE_AFTER_A_PAUSE = f"""async ([value, pauseMs]) => {{
+    const move = {MOVE};
+    await move([0, value]);
+    const due = performance.now() + pauseMs;
+    await new Promise((resolve) => setTimeout(resolve, pauseMs));
+    const lateMs = performance.now() - due;
+    const [trajectoryMs] = await move([0, value + 50]);
+    return lateMs + trajectoryMs;
+}}"""
+
+
+def picture_rows(lab):
+    """What the explorer's picture costs: in a save, and for a move that comes while it is being taken."""
+    saves_ms = []
+    moves_ms = []
+    for number in range(PICTURE_ROUNDS):
+        moves_ms.append(lab.page.evaluate(MOVE_AFTER_A_PAUSE, [300 + number, PAUSE_INTO_A_PICTURE_MS]))
+        lab.save()
+        lab.page.evaluate(MOVE, [0, 400 + number])
+        saves_ms.append(lab.page.evaluate(SAVE))
+    yield "Slider to trajectory, while a picture is being taken", f"{np.median(moves_ms):.0f} ms", "", True
+    yield "Saving, with a new picture of the explorer", f"{np.median(saves_ms) / 1000:.1f} s", "", True
+
 
 def measure():
     if not driver.chromium_path():
@@ -42,6 +73,8 @@ def measure():
             yield f"Slider to trajectory, {name}", f"{trajectory:.0f} ms", f"≤ {most} ms", trajectory <= most
             target, met = ("≤ 250 ms", boxes <= 250) if most == 50 else ("", True)
             yield f"Slider to box plots, {name}", f"{boxes:.0f} ms", target, met
+            if name == "a real curl":
+                yield from picture_rows(lab)
             lab.close()
 
     def start(code):

@@ -34,6 +34,7 @@ def test_every_plot_has_a_picture_on_white(name):
     assert plots(name) or "solutions" in name, "it has not been run"
     for data in plots(name):
         assert "image/png" in data, "run make notebooks"
+        assert len(data["image/png"]) < 100_000
         png = io.BytesIO(base64.b64decode(data["image/png"]))
         grey = np.asarray(Image.open(png).convert("L"))
         assert min(grey.shape) > 50

@@ -4,7 +4,7 @@
 // stored widget shows as an error once its kernel is gone. JupyterLab has no hook for that, so three methods of the
 // open document are wrapped: `toJSON`, which gives what is written to the file, `save` and `saveAs`.
 
-const REST_MS = 1500; // without a change, before pictures are taken. It outlasts a pause in the drag of a slider
+const REST_MS = 1500; // with no change and no input, before pictures are taken. It outlasts a pause in a drag
 const LOADING = { pollMs: 50, timeoutMs: 3000 }; // a widget loads in a few tenths of a second
 const WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json";
 const PICTURES = Symbol.for("emgkit pictures"); // each widget runs its own copy of this file, and they share this key
@@ -49,7 +49,7 @@ class NotebookPictures {
   constructor(context) {
     this.context = context;
     const notebook = context.model;
-    notebook.contentChanged.connect(() => this.waitForRest());
+    this.watchActivity();
 
     const toJSON = notebook.toJSON.bind(notebook);
     notebook.toJSON = () => this.withPictures(toJSON());
@@ -168,6 +168,17 @@ class NotebookPictures {
   wanted({ forSave }) {
     const pictures = [...new Set(this.liveIds())].map((id) => this.byShownId.get(id));
     return pictures.filter((picture) => picture?.isOpen && (picture.isOutOfDate || (forSave && !picture.png)));
+  }
+
+  // A picture holds the page up for some tenths of a second. So none begins while a hand is on its way to a control.
+  watchActivity() {
+    const onActivity = () => this.waitForRest();
+    this.context.model.contentChanged.connect(onActivity);
+
+    const listeners = new AbortController();
+    const options = { capture: true, passive: true, signal: listeners.signal };
+    for (const type of ["pointermove", "wheel", "keydown"]) window.addEventListener(type, onActivity, options);
+    this.context.disposed.connect(() => listeners.abort());
   }
 
   waitForRest() {

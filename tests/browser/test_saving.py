@@ -184,11 +184,12 @@ def test_pictures_wait_for_rest_and_a_save_in_their_midst_gets_them_all(lab):
     lab.run_code(MAKE_REC, EXPLORER, "ek.plot.recording(rec)")
     lab.save()
 
-    # Timers in the page move the slider, so that a slow machine cannot make a pause.
+    # The slider moves, and then only the mouse. Timers in the page do it, so that a slow test makes no pause.
     drag = """async () => {
         const before = pictureCount;
-        for (let step = 0; step < 12; step++) {
-            document.querySelector(".emgkit .noUi-target").noUiSlider.set(300 + step);
+        for (let step = 0; step < 24; step++) {
+            if (step < 12) document.querySelector(".emgkit .noUi-target").noUiSlider.set(300 + step);
+            else document.body.dispatchEvent(new PointerEvent("pointermove"));
             await new Promise((resolve) => setTimeout(resolve, 250));
         }
         return pictureCount - before;
