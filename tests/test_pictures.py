@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from pathlib import Path
 
 import nbformat
@@ -24,9 +25,7 @@ def outputs(name):
 
 def plots(name):
     """A plot's description begins with its title, and a dashboard's has a line for each plot."""
-    return [
-        data for data in outputs(name) if 'lots "' in data["text/plain"] or 'Plot "' in data["text/plain"]
-    ]
+    return [data for data in outputs(name) if re.search(r'^Plot "|and plots "', data["text/plain"], re.M)]
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

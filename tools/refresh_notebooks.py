@@ -58,10 +58,8 @@ def to_store(outputs):
             if output.metadata.pop("emgkit", None):
                 refuse_bad_picture(output.data)
             output.data.pop(WIDGET, None)
-            if not any(
-                output.data.values()
-            ):  # a progress bar that has ended, or a widget that is not the kit's
-                continue
+            if not any(output.data.values()):
+                continue  # a progress bar that has ended, or a widget that is not the kit's
         yield output
 
 

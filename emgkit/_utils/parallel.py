@@ -35,8 +35,8 @@ def _shown_for_now(widget: Any) -> Iterator[None]:
     """Show a widget, and then empty its output. A saved notebook would show an error in its place."""
     from IPython.display import display
 
-    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
-    output = display({"application/vnd.jupyter.widget-view+json": view}, raw=True, display_id=True)
+    data = {"application/vnd.jupyter.widget-view+json": widget.get_view_spec()}
+    output = display(data, raw=True, display_id=True)
     try:
         yield
     finally:

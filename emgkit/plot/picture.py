@@ -24,12 +24,10 @@ from PIL import Image
 MimeBundle = tuple[dict[str, Any], dict[str, Any]]
 _WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json"
 
-_MAX_STORED_BYTES = (
-    95_000  # as the base64 text in the notebook. It leaves room for a description within 100 kB
-)
+_MAX_STORED_BYTES = 95_000  # of base64 text. With its description, an output then stays under 100 kB
 _COLOUR_COUNTS = (64, 32)  # with fewer, curves of different colours begin to look alike
 _AREA_COLOUR_COUNT = 16  # enough for the background, the text and the kit's palette in a pale shade
-_SHRINK_FACTOR = 0.85
+_SHRINK_FACTOR = 0.85  # small steps keep as much sharpness as fits
 _SCRIPTS = ("drawing.js", "picture.js", "saving.js")
 
 
@@ -61,14 +59,14 @@ class Picture(anywidget.AnyWidget):
 
     def __init__(self, shown: Any, parts: Callable[[], list[Part]]) -> None:
         super().__init__(shown_id=shown.model_id)
+        self._view_spec = shown.get_view_spec()
         self._parts = parts
         self.on_msg(self._received)
 
     def live_output(self, text: str) -> MimeBundle:
         """The output that shows the widget, with the mark by which saving.js finds it."""
         _, metadata = super()._repr_mimebundle_()  # type: ignore[misc]  # anywidget adds what Colab needs
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.shown_id}
-        data = {"text/plain": text, _WIDGET_MIME_TYPE: view}
+        data = {"text/plain": text, _WIDGET_MIME_TYPE: self._view_spec}
         return data, metadata | {"emgkit": {"shown_id": self.shown_id}}
 
     def _received(self, _: object, request: dict[str, Any], buffers: list[memoryview]) -> None:

@@ -8,7 +8,12 @@ const REST_MS = 1500; // with no change and no input, before pictures are taken.
 const LOADING = { pollMs: 50, timeoutMs: 3000 }; // a widget loads in a few tenths of a second
 const WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json";
 const PICTURES = Symbol.for("emgkit pictures"); // each widget runs its own copy of this file, and they share this key
-const INERT_MIME_TYPES = ["text/plain", "image/png", "application/vnd.jupyter.stdout", "application/vnd.jupyter.stderr"];
+const INERT_MIME_TYPES = [
+  "text/plain",
+  "image/png",
+  "application/vnd.jupyter.stdout",
+  "application/vnd.jupyter.stderr",
+];
 const OUT_OF_DATE_NOTE = {
   output_type: "display_data",
   data: { "text/plain": "The output above is from before the last change. It was closed before it could be saved." },

@@ -41,9 +41,9 @@ class Dashboard(w.VBox):
     """
 
     _name = "Dashboard"  # until the constructor names it
-    _ipython_display_ = (
-        None  # ipywidgets 7 has this method, and IPython would prefer it to `_repr_mimebundle_`
-    )
+
+    # ipywidgets 7 has this method, and IPython would prefer it to `_repr_mimebundle_`.
+    _ipython_display_ = None
 
     def __init__(self, name: str, *figures: Any) -> None:
         super().__init__()

@@ -118,6 +118,7 @@ def test_every_picture_is_in_the_file_the_reopened_notebook_and_the_html(lab, br
 
     # The file
     assert "jupyter.widget" not in (lab.folder / name).read_text("utf-8")
+    assert [output.data for output in notebook.cells[5].outputs] == [{"text/plain": ""}]  # the progress bar
     outputs = shown(notebook)
     assert "Window (ms): 320" in outputs[0]["text/plain"]
     assert rmse in outputs[0]["text/plain"]
