@@ -6,6 +6,7 @@ const READ_ONLY_MESSAGES = ["library", "snapshot"]; // any other message to a pl
 // The picture of one plot or dashboard. `model` is the widget of picture.py, and `shown` the one on show.
 class Picture {
   isOutOfDate = true;
+  isEdited = true; // out of date by more than a live page's running on
   text; // these three stay undefined until they are known
   png;
   width;
@@ -18,6 +19,10 @@ class Picture {
     this.markChanged = () => {
       this.isOutOfDate = true;
       onChange();
+    };
+    this.markEdited = () => {
+      this.isEdited = true;
+      this.markChanged();
     };
     this.watch(shown);
   }
@@ -32,17 +37,20 @@ class Picture {
   async take() {
     const signal = AbortSignal.timeout(TIMEOUT_MS);
     const { parts, text } = await this.ask({ kind: "parts" }, [], signal);
+    const wasEdited = this.isEdited;
     this.isOutOfDate = false;
+    this.isEdited = false;
 
     let png;
     try {
-      const options = { signal, onChange: this.markChanged };
+      const options = { signal, onChange: this.markEdited };
       const { bytes, width } = await drawParts(parts, this.model.widget_manager, options);
       ({ png } = await this.ask({ kind: "compress" }, [bytes], signal));
       this.width = width;
     } catch (error) {
       if (signal.aborted || !this.isOpen) {
         this.isOutOfDate = true;
+        this.isEdited ||= wasEdited;
         throw new Error("It was not finished.", { cause: error }); // no TimeoutError, so the others are still tried
       }
       console.warn("emgkit could not make a picture, so the notebook keeps a description.", error);
@@ -69,13 +77,16 @@ class Picture {
   }
 
   // Follow the changes of a widget and of those inside it. A layout counts, since it can hide a control.
+  // A live page's frames and lines of text are no edits, or its notebook would never count as saved.
   watch(widget) {
     if (this.watched.has(widget)) return;
     this.watched.add(widget);
-    widget.on("change", this.markChanged);
-    widget.get("layout")?.on("change", this.markChanged);
+    const isText = widget.get("_model_name") === "HTMLModel";
+    widget.on("change", isText ? this.markChanged : this.markEdited);
+    widget.get("layout")?.on("change", this.markEdited);
     widget.on("msg:custom", ({ kind }) => {
-      if (!READ_ONLY_MESSAGES.includes(kind)) this.markChanged();
+      if (kind === "patch") this.markEdited();
+      else if (!READ_ONLY_MESSAGES.includes(kind)) this.markChanged();
     });
 
     const watchChildren = () => widget.get("children")?.forEach((child) => this.watch(child));

@@ -73,7 +73,7 @@ class NotebookPictures {
 
   add(model, shown) {
     const picture = new Picture(model, shown, this.context.sessionContext.session.kernel, () => {
-      this.markDirty();
+      if (picture.isEdited) this.markDirty();
       this.waitForRest();
     });
     this.byShownId.set(shown.model_id, picture);
@@ -105,7 +105,8 @@ class NotebookPictures {
     await this.takePictures({ forSave: true });
     if (this.context.isDisposed) return;
     await save();
-    if (this.wanted({ forSave: false }).length) this.markDirty(); // the kernel is busy, or the tab is hidden
+    const left = this.wanted({ forSave: false }); // if the kernel is busy, or the tab is hidden
+    if (left.some((picture) => picture.isEdited)) this.markDirty();
   }
 
   // A save just after the notebook's first plot can come before this file has loaded. Its end is either still to

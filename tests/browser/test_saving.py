@@ -99,7 +99,7 @@ def test_every_picture_is_in_the_file_the_reopened_notebook_and_the_html(lab, br
         EXPLORER,
         LONG_OUTPUT,
         "ek.plot.estimate(ek.estimate_angle(rec))",
-        "tuning = ek.tune(rec, features=['ZC', 'WL'], windows_ms=[100, 200])",  # it shows a progress bar
+        "tuning = ek.tune([rec, rec], features=['ZC'], windows_ms=[200])",  # it shows a progress bar
         "display(ek.plot.recording(rec), ek.plot.spectrum({'raw': rec.emg, 'half': rec.emg / 2}, 'Two', rec))",
         "ek.dashboards.windows(rec)",
         "ek.dashboards.live(rec)",
@@ -301,9 +301,11 @@ def test_the_live_page_keeps_its_last_frame_and_runs_on(lab):
     [running] = shown(lab.save())
     label = canvas.get_attribute("aria-label")
     lab.until(lambda: canvas.get_attribute("aria-label") != label)
+    assert not lab.page.evaluate(f"{lab.PANEL}.context.model.dirty")  # running on is no edit
 
     lab.press("Stop")
     lab.until(lambda: "Stopped" in canvas.get_attribute("aria-label"))
+    lab.page.wait_for_function(f"{lab.PANEL}.context.model.dirty")
     lab.page.wait_for_timeout(300)
     lab.page.evaluate("drawnTexts.clear()")
     [stopped] = shown(lab.save())
