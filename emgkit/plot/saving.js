@@ -8,6 +8,8 @@ const REST_MS = 1500; // with no change and no input, before pictures are taken.
 const LOADING = { pollMs: 50, timeoutMs: 3000 }; // a widget loads in a few tenths of a second
 const WIDGET_MIME_TYPE = "application/vnd.jupyter.widget-view+json";
 const PICTURES = Symbol.for("emgkit pictures"); // each widget runs its own copy of this file, and they share this key
+
+// Outputs of these types can run no code, so they show the same whether or not their cell is trusted.
 const INERT_MIME_TYPES = [
   "text/plain",
   "image/png",
@@ -88,8 +90,15 @@ class NotebookPictures {
   // Saving
 
   withPictures(json) {
-    const saved = (output) => (isLive(output) ? savedOutputs(output, this.byShownId.get(shownIdOf(output))) : output);
-    const cells = json.cells.map((cell) => (cell.outputs ? { ...cell, outputs: cell.outputs.flatMap(saved) } : cell));
+    const saved = (output) => {
+      if (!isLive(output)) return [output];
+      const picture = this.byShownId.get(shownIdOf(output));
+      return savedOutputs(output, picture);
+    };
+    const cells = json.cells.map((cell) => {
+      if (!cell.outputs) return cell;
+      return { ...cell, outputs: cell.outputs.flatMap(saved) };
+    });
     return { ...json, cells };
   }
 

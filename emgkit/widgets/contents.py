@@ -10,8 +10,9 @@ from typing import Any
 import ipywidgets as w
 
 from ..plot.picture import Part
+from .parts import MESSAGE_CLASSES
 
-_MESSAGE_KINDS: dict[str, Any] = {"emgkit-error": "error", "emgkit-good": "success", "emgkit-note": "warning"}
+_MESSAGE_KINDS = {classes: kind for kind, classes in MESSAGE_CLASSES.items()}
 NOT_IN_PICTURE = "emgkit-not-in-picture"  # a CSS class, for a widget that means nothing without its buttons
 
 
@@ -89,9 +90,9 @@ class _HtmlReader(HTMLParser):
         if tag in ("br", "div", "table"):
             self.end_text()
         if tag == "div":
-            classes = (dict(attrs).get("class") or "").split()
-            kinds = [kind for name, kind in _MESSAGE_KINDS.items() if name in classes]
-            self._kinds.append(kinds[0] if kinds else self._kinds[-1])
+            classes = dict(attrs).get("class") or ""
+            outer_kind = self._kinds[-1]
+            self._kinds.append(_MESSAGE_KINDS.get(classes, outer_kind))
         if tag == "tr":
             self._rows.append([])
 

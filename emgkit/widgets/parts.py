@@ -17,12 +17,12 @@ from ..recording import Recording, recording_title
 SIGNAL_KINDS = [("let the kit judge", None), ("raw EMG", False), ("an envelope", True)]  # for `envelope`
 
 MessageKind = Literal["warning", "success", "error"]
-_MESSAGE_CLASSES = {"warning": "emgkit-note", "success": "emgkit-note emgkit-good", "error": "emgkit-error"}
+MESSAGE_CLASSES = {"warning": "emgkit-note", "success": "emgkit-note emgkit-good", "error": "emgkit-error"}
 
 
 def message_box(html: str, kind: MessageKind = "warning") -> str:
     """A coloured box around some HTML. The caller escapes any text of the user's."""
-    return f'<div class="{_MESSAGE_CLASSES[kind]}">{html}</div>'
+    return f'<div class="{MESSAGE_CLASSES[kind]}">{html}</div>'
 
 
 def set_visible(widget: w.DOMWidget, visible: bool) -> None:
